@@ -1,0 +1,26 @@
+"""The `pigwatch` command. Commands import what they use when they run, so start-up is quick."""
+
+import typer
+
+from pigwatch.cli.options import messages
+from pigwatch.errors import PigwatchError
+
+app = typer.Typer(
+    help="Which gas pipeline segments need a cleaning pig, when, and how sure are we?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _pigwatch() -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="pigwatch")
+    except PigwatchError as error:
+        messages.print(f"Error: {error}")
+        raise SystemExit(1) from None

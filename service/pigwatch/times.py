@@ -1,0 +1,23 @@
+"""Instants are whole milliseconds since 1970 UTC, named `*_ms`, everywhere inside Pigwatch."""
+
+import time
+from datetime import UTC, datetime, timedelta, tzinfo
+
+SECOND_MS = 1000
+MINUTE_MS = 60 * SECOND_MS
+HOUR_MS = 60 * MINUTE_MS
+DAY_MS = 24 * HOUR_MS
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def now_ms() -> int:
+    return time.time_ns() // 1_000_000
+
+
+def to_ms(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(milliseconds=1)
+
+
+def from_ms(time_ms: float, zone: tzinfo = UTC) -> datetime:
+    return (_EPOCH + timedelta(milliseconds=int(time_ms))).astimezone(zone)
