@@ -1,0 +1,127 @@
+"""The friction that a pipe should have when clean, against which efficiency is measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pigwatch.hydraulics import friction
+from pigwatch.hydraulics.friction import FRICTION_LAWS, LAWS, Wall
+from pigwatch.hydraulics.gas import Gas
+from pigwatch.hydraulics.pipe import Pipe
+from pigwatch.hydraulics.quantities import Array, HydraulicsError, Values, positive
+
+_SOVIET_BASE = (101_325.0, 293.15)  # the regime factor's Q is in 10⁶ m³/d at these conditions
+
+
+@dataclass(frozen=True)
+class Design:
+    """A friction law and its allowances: λs = λ_law (1 + local_loss) / (α φ)².
+
+    `local_loss` is a share, customarily 0.05, for welds, bends and valves. `backing_ring` is φ:
+    0.975 for rings every 12 m and 0.95 for every 6 m. `regime_factor` turns on
+    α = (1 + 2.92 D²/Q)^−0.1, which carries a fully rough law into the mixed zone.
+    """
+
+    law: str = "colebrook"
+    local_loss: float = 0.0
+    backing_ring: float = 1.0
+    regime_factor: bool = False
+
+    def __post_init__(self) -> None:
+        if self.law not in LAWS:
+            raise HydraulicsError(
+                f"unknown friction law {self.law!r}: use one of {', '.join(FRICTION_LAWS)}"
+            )
+        if positive("the local-loss allowance", self.local_loss, or_zero=True) > 1:
+            raise HydraulicsError(
+                f"the local-loss allowance is a share, 0.05 for 5 %, not {self.local_loss:g}"
+            )
+        if positive("the backing-ring factor", self.backing_ring) > 1:
+            raise HydraulicsError(
+                f"the backing-ring factor is at most 1 (no rings), not {self.backing_ring:g}"
+            )
+
+
+def design_friction_factor(
+    pipe: Pipe, gas: Gas, design: Design, mass_flow: Values, viscosity: Values
+) -> Array:
+    """λs of the whole pipe, at its equivalent diameter; NaN without flow."""
+    return _over_pipe(pipe, bore_friction_factors(pipe, gas, design, mass_flow, viscosity))
+
+
+def bore_friction_factors(
+    pipe: Pipe, gas: Gas, design: Design, mass_flow: Values, viscosity: Values
+) -> Array:
+    """λs for each of `pipe.bores`, along a new last axis; NaN without flow."""
+    check_design(pipe, design)
+    wall = _wall(pipe, mass_flow, viscosity)
+    factors = LAWS[design.law].formula(wall) * _allowance(design)
+    if design.regime_factor:
+        daily = _moving(mass_flow) / gas.base_density(*_SOVIET_BASE) * 86_400 / 1e6
+        factors = factors * (1 + 2.92 * wall.diameter**2 / daily[..., np.newaxis]) ** 0.2
+    return np.where(np.isnan(wall.reynolds), np.nan, factors)
+
+
+def check_design(pipe: Pipe, design: Design) -> None:
+    if LAWS[design.law].needs_roughness and not pipe.bores.roughness.all():
+        raise HydraulicsError(f"the {design.law} friction law needs a roughness above zero")
+
+
+def law_warnings(
+    pipe: Pipe, design: Design, mass_flow: Values, viscosity: Values
+) -> dict[str, NDArray[np.bool_]]:
+    """The warning that the law is out of its range, with the flows for which it is."""
+    limits = LAWS[design.law].range
+    if design.regime_factor and design.law == "soviet-recent":
+        limits = LAWS["vniigaz"].range  # which the two together are
+    wall = _wall(pipe, mass_flow, viscosity)
+    outside = np.asarray((~limits.holds(wall) & (wall.reynolds > 0)).any(axis=-1))
+    message = f"the {design.law} friction law is outside its range ({limits.words})"
+    return {message: outside} if outside.any() else {}
+
+
+def flow_zone(pipe: Pipe, mass_flow: Values, viscosity: Values) -> NDArray[np.str_]:
+    """The zone in the bore that causes most friction."""
+    return friction.zone(_wall(pipe, mass_flow, viscosity))[..., np.argmax(pipe.bores.weight)]
+
+
+def equivalent_roughness(
+    pipe: Pipe, design: Design, friction_factor: Values, mass_flow: Values, viscosity: Values
+) -> Array:
+    """The one roughness with which Colebrook's law and the design's allowances give this λ.
+
+    NaN where there is none: in laminar flow, or below the friction of a smooth pipe.
+    """
+    wall, diameter = _wall(pipe, mass_flow, viscosity), pipe.equivalent_diameter
+    reynolds = friction.reynolds_number(_moving(mass_flow), diameter, viscosity)
+    wanted = np.where(np.greater(friction_factor, 0), friction_factor, np.nan) / _allowance(design)
+    roughness = friction.colebrook_roughness(wanted, reynolds, diameter)
+    # Several bores act nearly as their equivalent one; each pass corrects for the difference.
+    for _ in range(6 if len(wall.diameter) > 1 else 0):
+        trial = np.maximum(roughness, 0)
+        several = friction.colebrook(wall._replace(roughness=trial[..., np.newaxis]))
+        single = friction.colebrook(Wall(reynolds, np.asarray(diameter), trial))
+        corrected = wanted * single / _over_pipe(pipe, several)
+        roughness = friction.colebrook_roughness(corrected, reynolds, diameter)
+    return np.where((roughness >= 0) & (reynolds > friction.TURBULENT_ABOVE), roughness, np.nan)
+
+
+def _over_pipe(pipe: Pipe, factors: Array) -> Array:
+    return np.asarray((factors * pipe.bores.weight).sum(axis=-1))
+
+
+def _allowance(design: Design) -> float:
+    return (1 + design.local_loss) / design.backing_ring**2
+
+
+def _moving(mass_flow: Values) -> Array:
+    return np.where(np.isfinite(mass_flow) & (mass_flow != 0), np.abs(mass_flow), np.nan)
+
+
+def _wall(pipe: Pipe, mass_flow: Values, viscosity: Values) -> Wall:
+    diameter, roughness, _, _ = pipe.bores
+    reynolds = friction.reynolds_number(
+        _moving(mass_flow)[..., np.newaxis], diameter, np.asarray(viscosity)[..., np.newaxis]
+    )
+    return Wall(reynolds, diameter, roughness)

@@ -1,0 +1,55 @@
+"""Compiled interpolation in a gas's table."""
+
+import math
+
+import numpy as np
+
+from pigwatch.compiled import compiled
+from pigwatch.hydraulics.quantities import Array
+from pigwatch.hydraulics.table import (
+    HIGHEST_PRESSURE,
+    HIGHEST_TEMPERATURE,
+    LOWEST_TEMPERATURE,
+    PRESSURE_STEPS,
+    TEMPERATURE_STEPS,
+    GasState,
+    GasTable,
+)
+
+_SQUARED_STEPS_PER_PASCAL = PRESSURE_STEPS**2 / HIGHEST_PRESSURE
+_STEPS_PER_COLDNESS = TEMPERATURE_STEPS / (1 / LOWEST_TEMPERATURE - 1 / HIGHEST_TEMPERATURE)
+
+
+@compiled
+def gas_state(table: GasTable, pressure: float, temperature: float) -> GasState:
+    """The gas's properties; NaN off the table or where the mixture is no gas."""
+    known = (0 <= pressure <= HIGHEST_PRESSURE) & (
+        LOWEST_TEMPERATURE <= temperature <= HIGHEST_TEMPERATURE
+    )
+    squared_steps = pressure * _SQUARED_STEPS_PER_PASCAL if known else 0.0
+    steps = (1 / LOWEST_TEMPERATURE - 1 / temperature) * _STEPS_PER_COLDNESS if known else 0.0
+    column = min(int(math.sqrt(squared_steps)), PRESSURE_STEPS - 1)
+    row = min(int(steps), TEMPERATURE_STEPS - 1)
+    # Weights linear in p itself, in which Z is nearly straight.
+    across = (squared_steps - column * column) / (2 * column + 1) if known else math.nan
+    down = steps - row
+    states = table.states
+
+    def field(index: int) -> float:
+        cold_low, cold_high = states[row, column, index], states[row, column + 1, index]
+        warm_low, warm_high = states[row + 1, column, index], states[row + 1, column + 1, index]
+        cold: float = cold_low + across * (cold_high - cold_low)
+        warm: float = warm_low + across * (warm_high - warm_low)
+        return cold + down * (warm - cold)
+
+    return GasState(field(0), field(1), field(2), field(3), field(4))
+
+
+@compiled
+def gas_states(table: GasTable, pressures: Array, temperatures: Array) -> Array:
+    """One row for each field of GasState, one column for each pressure and temperature."""
+    states = np.empty((5, len(pressures)))
+    for column in range(len(pressures)):
+        for row, value in enumerate(gas_state(table, pressures[column], temperatures[column])):
+            states[row, column] = value
+    return states
