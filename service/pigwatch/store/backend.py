@@ -1,0 +1,49 @@
+"""What SQLite and PostgreSQL each do in their own way: locking and moving rows in bulk."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection, Engine
+
+READING = np.dtype([("tag_id", "i4"), ("time_ms", "i8"), ("value", "f8"), ("good", "?")])
+SAMPLE = np.dtype([("time_ms", "i8"), ("value", "f8"), ("good", "?")])
+MATCH = np.dtype([("position", "i8"), ("value", "f8"), ("good", "?")])
+
+Rows = NDArray[np.void]
+
+
+class Backend(Protocol):
+    engine: Engine
+    driver_error: type[Exception]
+
+    def is_passing(self, error: BaseException) -> bool:
+        """Whether the driver's error may go away without a change to the database's contents."""
+
+    def begin_writing(self, connection: Connection) -> bool:
+        """Get the right to write, or return False after a short wait for another writer."""
+
+    def lock(self, connection: Connection, key: bytes) -> AbstractContextManager[bool]:
+        """Try for a lock that dies with its process; the context says whether it was won."""
+
+    def aside(self, connection: Connection) -> AbstractContextManager[Connection]:
+        """Where a long transaction does small things that other writers should not wait for."""
+
+    def insert_readings(self, connection: Connection, rows: Rows) -> bool:
+        """Insert `READING`s, or none and return False if another writer got in first."""
+
+    def update_readings(self, connection: Connection, rows: Rows) -> None: ...
+
+    def match_readings(self, connection: Connection, rows: Rows) -> Rows:
+        """A `MATCH` for each of the `READING`s whose tag and time are already stored."""
+
+    def select_samples(
+        self, connection: Connection, tag_ids: Sequence[int], from_ms: int, to_ms: int
+    ) -> dict[int, Rows]:
+        """Each tag's `SAMPLE`s in order of time, both ends included."""
+
+    def insert_rows(
+        self, connection: Connection, table: str, columns: Sequence[str], rows: Iterable[Any]
+    ) -> None: ...

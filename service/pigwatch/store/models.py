@@ -1,0 +1,178 @@
+"""The tables. Readings and logged pig runs are source data; all else can be rebuilt from them."""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    PrimaryKeyConstraint,
+    Table,
+    Text,
+    UniqueConstraint,
+    false,
+    text,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "%(table_name)s_pkey",
+        "uq": "%(table_name)s_%(column_0_N_name)s_key",
+        "fk": "%(table_name)s_%(column_0_name)s_fkey",
+    }
+)
+
+# One row, which tells this database from that of another installation.
+installation = Table("installation", metadata, Column("identity", Text, primary_key=True))
+
+tags = Table(
+    "tags",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    # No reading lies outside these two.
+    Column("first_ms", BigInteger),
+    Column("newest_ms", BigInteger),
+    # The earliest change that has not yet been passed on to the tag's segments.
+    Column("changed_from_ms", BigInteger),
+)
+
+# One index and no foreign key: either would cost more than the insert itself.
+readings = Table(
+    "readings",
+    metadata,
+    Column("time_ms", BigInteger, nullable=False),
+    Column("value", Double),  # no number is NULL on SQLite and NaN on PostgreSQL
+    Column("tag_id", Integer, nullable=False),
+    Column("good", Boolean, nullable=False),
+    PrimaryKeyConstraint("tag_id", "time_ms"),
+    sqlite_with_rowid=False,
+    postgresql_partition_by="RANGE (time_ms)",
+)
+
+segments = Table(
+    "segments",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("fingerprint", Text),  # of the configuration and code behind the checkpoints
+    Column("changed_from_ms", BigInteger),  # the earliest change not yet taken up
+    Column("analysed_to_ms", BigInteger),  # the time of the newest checkpoint
+    Column("sealed_ms", BigInteger),  # earlier results are final: their readings are pruned
+    Column("catching_up", Boolean, nullable=False, server_default=false()),
+    Column("analysed_at_ms", BigInteger),
+    Column("error", Text),
+)
+
+
+def _segment_key() -> Column[int]:
+    return Column("segment_id", Integer, ForeignKey("segments.id"), primary_key=True)
+
+
+segment_tags = Table(
+    "segment_tags",
+    metadata,
+    _segment_key(),
+    Column("tag", Text, primary_key=True),
+    Index("segment_tags_by_tag", "tag"),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    _segment_key(),
+    Column("time_ms", BigInteger, primary_key=True),
+    Column("state", LargeBinary, nullable=False),
+)
+
+pig_runs = Table(
+    "pig_runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("segment_id", Integer, ForeignKey("segments.id"), nullable=False),
+    Column("time_ms", BigInteger, nullable=False),
+    Column("note", Text, nullable=False),
+    UniqueConstraint("segment_id", "time_ms"),
+    sqlite_autoincrement=True,  # a removed run's id must not come to mean another run
+)
+
+
+def _result_columns() -> list[Column[Any]]:
+    """What `pigwatch.analysis.results` says of a window, after its start. Unknown is NULL."""
+    return [
+        Column("end_ms", BigInteger, nullable=False),
+        Column("quality", Text, nullable=False),
+        Column("tag", Text),
+        Column("faults", Text),
+        Column("note", Text),
+        Column("method", Text),
+        Column("friction_law", Text),
+        Column("friction_factor", Double),
+        Column("design_friction_factor", Double),
+        Column("efficiency", Double),
+        Column("efficiency_low", Double),
+        Column("efficiency_high", Double),
+        Column("steady_efficiency", Double),
+        Column("equivalent_roughness", Double),
+        Column("reynolds_number", Double),
+        Column("capacity_lost", Double),
+        Column("extra_pressure_drop", Double),
+        Column("extra_power", Double),
+        Column("mass_flow", Double),
+        Column("inlet_pressure", Double),
+        Column("outlet_pressure", Double),
+        Column("inlet_temperature", Double),
+        Column("outlet_temperature", Double),
+        Column("meter_imbalance", Double),
+        Column("meters_disagree", Boolean, nullable=False),
+        Column("gauge_offset", Double),
+        Column("gauge_drifting", Boolean, nullable=False),
+        Column("smoothed_efficiency", Double),
+        Column("threshold", Double),
+        Column("baseline", Double),
+        Column("trend_per_day", Double),
+        Column("pigging_due", Boolean, nullable=False),
+        Column("due_since_ms", BigInteger),
+        Column("due_forecast_ms", BigInteger),
+        Column("due_earliest_ms", BigInteger),
+        Column("due_latest_ms", BigInteger),
+        Column("sudden_fall", Boolean, nullable=False),
+        Column("last_cleaning_ms", BigInteger),
+        Column("detected_run_ms", BigInteger),
+    ]
+
+
+windows = Table(
+    "windows",
+    metadata,
+    _segment_key(),
+    Column("start_ms", BigInteger, primary_key=True),
+    *_result_columns(),
+    Index(
+        "windows_with_detected_run",
+        "segment_id",
+        "detected_run_ms",
+        sqlite_where=text("detected_run_ms IS NOT NULL"),
+        postgresql_where=text("detected_run_ms IS NOT NULL"),
+    ),
+    sqlite_with_rowid=False,
+)
+
+# Copies of each segment's `latest` and `last_valid` window, renewed only once its analysis has
+# caught up, so that a recalculation never shows the past as the present.
+present_windows = Table(
+    "present_windows",
+    metadata,
+    _segment_key(),
+    Column("kind", Text, primary_key=True),
+    Column("start_ms", BigInteger, nullable=False),
+    *_result_columns(),
+)
+
+WINDOW_COLUMN_NAMES = tuple(column.name for column in windows.c if column.name != "segment_id")

@@ -1,0 +1,37 @@
+"""Tags and segments are known by name outside the store and by number inside it."""
+
+from collections.abc import Collection, Iterator
+
+from sqlalchemy import Connection, Table, select
+
+from pigwatch.store.database import Store
+
+_NAMES_PER_QUERY = 5000  # both databases limit a statement's parameters
+
+
+def in_batches(names: Collection[str]) -> Iterator[list[str]]:
+    ordered = sorted(names)
+    for start in range(0, len(ordered), _NAMES_PER_QUERY):
+        yield ordered[start : start + _NAMES_PER_QUERY]
+
+
+def find_ids(connection: Connection, table: Table, names: Collection[str]) -> dict[str, int]:
+    query = select(table.c.name, table.c.id)
+    return {
+        row.name: row.id
+        for batch in in_batches(names)
+        for row in connection.execute(query.where(table.c.name.in_(batch)))
+    }
+
+
+def provide_ids(
+    store: Store, connection: Connection, table: Table, names: Collection[str]
+) -> dict[str, int]:
+    """The names' ids, given out now if need be. The connection must be a writing one."""
+    ids = find_ids(connection, table, names)
+    if missing := sorted(set(names) - ids.keys()):
+        with store.backend.aside(connection) as aside:
+            rows = [{"name": name} for name in missing]
+            aside.execute(store.insert(table).on_conflict_do_nothing(), rows)
+        ids |= find_ids(connection, table, missing)
+    return ids

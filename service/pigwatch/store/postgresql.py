@@ -1,0 +1,170 @@
+"""PostgreSQL: many writers at once, advisory locks, and readings moved in binary."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import numpy as np
+import psycopg
+from sqlalchemy import URL, BigInteger, Connection, create_engine, event, func, literal, select
+
+from pigwatch.store import partitions
+from pigwatch.store.backend import MATCH, SAMPLE, Rows
+
+_CLIENT_DEFAULTS = {
+    "application_name": "pigwatch",
+    "connect_timeout": "5",
+    "keepalives_idle": "10",
+    "keepalives_interval": "5",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "30000",
+}
+# The keepalives free a vanished machine's locks in a minute instead of two hours. Compiling a
+# query over many partitions takes longer than running it.
+_SESSION = """
+    SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;
+    SET jit = off
+"""
+
+_COPY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_COPY_TRAILER = b"\xff\xff"
+_WIRE_TYPES = {"tag_id": ">i4", "time_ms": ">i8", "value": ">f8", "good": "?"}
+_COPY_ROW = np.dtype(
+    [("fields", ">i2")]
+    + [
+        part
+        for name, kind in _WIRE_TYPES.items()
+        for part in [(f"{name}_size", ">i4"), (name, kind)]
+    ]
+)
+_PACKED_VALUE = "float8send(coalesce(value, 'NaN')) || boolsend(good)"
+
+
+class PostgreSQL:
+    driver_error: type[Exception] = psycopg.Error
+
+    def __init__(self, url: URL) -> None:
+        self.engine = create_engine(
+            url.set(drivername="postgresql+psycopg", query={**_CLIENT_DEFAULTS, **url.query}),
+            isolation_level="READ COMMITTED",
+            pool_pre_ping=True,
+            max_overflow=-1,  # a writer may need a second connection while it holds its first
+            # A plan made for any time cannot leave out partitions, so none is kept.
+            connect_args={"prepare_threshold": None, "client_encoding": "utf8"},
+        )
+        event.listen(self.engine, "connect", _set_up_session)
+
+    def is_passing(self, error: BaseException) -> bool:
+        standby = psycopg.errors.ReadOnlySqlTransaction
+        return isinstance(error, psycopg.OperationalError | psycopg.InterfaceError | standby)
+
+    def begin_writing(self, connection: Connection) -> bool:
+        return True
+
+    @contextmanager
+    def lock(self, connection: Connection, key: bytes) -> Iterator[bool]:
+        number = literal(int.from_bytes(key, signed=True), BigInteger)
+        with connection.begin():
+            won = bool(connection.scalar(select(func.pg_try_advisory_lock(number))))
+        try:
+            yield won
+        except BaseException:
+            connection.invalidate()  # frees the lock, whatever state the session is in
+            raise
+        if won and not connection.invalidated:
+            connection.rollback()
+            with connection.begin():
+                connection.execute(select(func.pg_advisory_unlock(number)))
+
+    @contextmanager
+    def aside(self, connection: Connection) -> Iterator[Connection]:
+        with self.engine.begin() as other:
+            yield other
+
+    def insert_readings(self, connection: Connection, rows: Rows) -> bool:
+        partitions.provide(connection, rows["time_ms"])
+        statement = f"COPY readings ({', '.join(_WIRE_TYPES)}) FROM STDIN (FORMAT binary)"
+        try:
+            with (
+                connection.begin_nested(),
+                _cursor(connection) as cursor,
+                cursor.copy(statement) as copy,
+            ):
+                copy.write(_COPY_HEADER)
+                copy.write(_copy_rows(rows).view("u1").data)
+                copy.write(_COPY_TRAILER)
+        except psycopg.errors.UniqueViolation:
+            return False
+        return True
+
+    def update_readings(self, connection: Connection, rows: Rows) -> None:
+        _cursor(connection).execute(
+            """
+            INSERT INTO readings (tag_id, time_ms, value, good)
+            SELECT * FROM unnest(%b::int[], %b::bigint[], %b::float8[], %b::bool[])
+            ON CONFLICT (tag_id, time_ms) DO UPDATE SET value = excluded.value, good = excluded.good
+            """,
+            [rows[name].tolist() for name in _WIRE_TYPES],
+        )
+
+    def match_readings(self, connection: Connection, rows: Rows) -> Rows:
+        times = rows["time_ms"]
+        # LIMIT keeps the planner to one index probe a row, however large the table.
+        found = _cursor(connection).execute(
+            f"""
+            SELECT coalesce(string_agg(int8send(position - 1) || {_PACKED_VALUE}, ''), '')
+            FROM unnest(%b::int[], %b::bigint[]) WITH ORDINALITY AS batch (tag, time, position),
+            LATERAL (
+                SELECT value, good FROM readings
+                WHERE tag_id = tag AND time_ms = time AND time_ms BETWEEN %s AND %s LIMIT 1
+            ) AS stored
+            """,
+            [rows["tag_id"].tolist(), times.tolist(), int(times.min()), int(times.max())],
+        )
+        return _unpack(found.fetchall()[0][0], MATCH)
+
+    def select_samples(
+        self, connection: Connection, tag_ids: Sequence[int], from_ms: int, to_ms: int
+    ) -> dict[int, Rows]:
+        found = _cursor(connection).execute(
+            f"""
+            SELECT tag, (
+                SELECT coalesce(string_agg(int8send(time_ms) || {_PACKED_VALUE}, ''), '')
+                FROM readings WHERE tag_id = tag AND time_ms BETWEEN %s AND %s
+            ) FROM unnest(%s::int[]) AS tag
+            """,
+            [from_ms, to_ms, list(tag_ids)],
+        )
+        samples = {tag_id: _unpack(packed, SAMPLE) for tag_id, packed in found}
+        return {tag: rows[rows["time_ms"].argsort(kind="stable")] for tag, rows in samples.items()}
+
+    def insert_rows(
+        self, connection: Connection, table: str, columns: Sequence[str], rows: Iterable[Any]
+    ) -> None:
+        statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
+        with _cursor(connection) as cursor, cursor.copy(statement) as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
+def _set_up_session(driver: psycopg.Connection[Any], _record: object) -> None:
+    driver.execute(_SESSION)
+    driver.commit()
+
+
+def _cursor(connection: Connection) -> psycopg.Cursor[Any]:
+    driver = cast(psycopg.Connection[Any], connection.connection.driver_connection)
+    return driver.cursor(binary=True)
+
+
+def _copy_rows(rows: Rows) -> Rows:
+    wire = np.empty(len(rows), _COPY_ROW)
+    wire["fields"] = len(_WIRE_TYPES)
+    for name in _WIRE_TYPES:
+        wire[f"{name}_size"] = _COPY_ROW[name].itemsize
+        wire[name] = rows[name]
+    return wire
+
+
+def _unpack(packed: bytes, dtype: np.dtype[np.void]) -> Rows:
+    return np.frombuffer(packed, dtype.newbyteorder(">")).astype(dtype)

@@ -1,0 +1,67 @@
+"""Reads readings back, as they were received."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import select
+
+from pigwatch.store.backend import SAMPLE
+from pigwatch.store.database import Store
+from pigwatch.store.models import tags
+from pigwatch.store.names import find_ids, in_batches
+
+
+class TagSamples(NamedTuple):
+    """One tag's readings in order of time, in the tag's own unit."""
+
+    time_ms: NDArray[np.int64]
+    value: NDArray[np.float64]
+    good: NDArray[np.bool]
+
+
+class Extent(NamedTuple):
+    first_ms: int
+    newest_ms: int
+
+
+def read_samples(
+    store: Store, tag_names: Collection[str], from_ms: int, to_ms: int
+) -> dict[str, TagSamples]:
+    """Readings from `from_ms` to `to_ms`, both included. A tag that has none gets empty arrays."""
+    with store.reading() as connection:
+        ids = find_ids(connection, tags, tag_names)
+        found = store.backend.select_samples(
+            connection, list(ids.values()), int(from_ms), int(to_ms)
+        )
+    rows = {name: found[ids[name]] if name in ids else np.empty(0, SAMPLE) for name in tag_names}
+    return {
+        name: TagSamples(*(samples[field].copy() for field in TagSamples._fields))
+        for name, samples in rows.items()
+    }
+
+
+def tag_extents(store: Store, tag_names: Collection[str] | None = None) -> dict[str, Extent]:
+    """The first and newest reading's time for each tag that has had any, whatever the history."""
+    query = select(tags.c.name, tags.c.first_ms, tags.c.newest_ms).where(
+        tags.c.first_ms.is_not(None)
+    )
+    if tag_names is None:
+        queries = [query]
+    else:
+        queries = [query.where(tags.c.name.in_(batch)) for batch in in_batches(tag_names)]
+    with store.reading() as connection:
+        return {
+            name: Extent(first_ms, newest_ms)
+            for part in queries
+            for name, first_ms, newest_ms in connection.execute(part).all()
+        }
+
+
+def joint_extent(extents: Mapping[str, Extent], tag_names: Iterable[str]) -> Extent | None:
+    """The extent of several tags together, such as a segment's."""
+    known = [extents[name] for name in tag_names if name in extents]
+    if not known:
+        return None
+    return Extent(min(first for first, _ in known), max(newest for _, newest in known))

@@ -1,0 +1,162 @@
+"""SQLite: one file in WAL mode, where readers never wait and writers take turns."""
+
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+from sqlalchemy import URL, Connection, create_engine
+
+from pigwatch.store.backend import MATCH, SAMPLE, Rows
+from pigwatch.store.errors import StoreError
+
+_READER_WAIT_MS = 30_000  # readers wait only while the log is recovered or folded into the file
+_WRITER_WAIT_MS = 200
+_ROWS_PER_STATEMENT = 500
+_PASSING = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_PROTOCOL,
+}
+
+
+class SQLite:
+    driver_error: type[Exception] = sqlite3.Error
+
+    def __init__(self, url: URL) -> None:
+        if url.database in (None, "", ":memory:"):
+            raise StoreError("a SQLite database needs a file, as in sqlite:///pigwatch.db")
+        self.path = Path(str(url.database)).expanduser().resolve()
+        if not self.path.parent.is_dir():
+            raise StoreError(f"the database's folder {self.path.parent} does not exist")
+        self.engine = create_engine(
+            URL.create("sqlite", database=str(self.path)), creator=self._connect, max_overflow=-1
+        )
+
+    def _connect(self) -> sqlite3.Connection:
+        driver = sqlite3.connect(
+            self.path, timeout=_READER_WAIT_MS / 1000, isolation_level=None, check_same_thread=False
+        )
+        driver.execute("PRAGMA page_size = 16384")
+        # Two processes switching a new file to WAL at once: SQLite fails one without waiting.
+        deadline = time.monotonic() + _READER_WAIT_MS / 1000
+        while not _attempt(driver, "PRAGMA journal_mode = WAL") and time.monotonic() < deadline:
+            time.sleep(0.02)
+        driver.execute("PRAGMA synchronous = FULL")  # a commit outlives a power cut
+        driver.execute("PRAGMA foreign_keys = ON")
+        driver.execute("PRAGMA cache_size = -16384")
+        driver.execute("PRAGMA journal_size_limit = 67108864")
+        return driver
+
+    def is_passing(self, error: BaseException) -> bool:
+        return _primary_code(error) in _PASSING
+
+    def begin_writing(self, connection: Connection) -> bool:
+        # Without IMMEDIATE, a transaction that reads and then writes fails under contention.
+        driver = _driver(connection)
+        driver.execute(f"PRAGMA busy_timeout = {_WRITER_WAIT_MS}")
+        try:
+            return _attempt(driver, "BEGIN IMMEDIATE")
+        finally:
+            driver.execute(f"PRAGMA busy_timeout = {_READER_WAIT_MS}")
+
+    @contextmanager
+    def lock(self, connection: Connection, key: bytes) -> Iterator[bool]:
+        # An empty database makes a lock file that works between threads and on every system.
+        folder = self.path.with_name(f"{self.path.name}-locks")
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise StoreError(f"cannot create {folder}: {error.strerror}") from None
+        with closing(sqlite3.connect(folder / key.hex(), timeout=0)) as file:
+            yield _attempt(file, "PRAGMA journal_mode = OFF") and _attempt(file, "BEGIN IMMEDIATE")
+
+    def aside(self, connection: Connection) -> AbstractContextManager[Connection]:
+        return nullcontext(connection)
+
+    def insert_readings(self, connection: Connection, rows: Rows) -> bool:
+        driver = _driver(connection)
+        for values, parameters in _values(*(rows[name] for name in rows.dtype.names or ())):
+            # OR FAIL spares SQLite a journal for each statement; any failure undoes them all.
+            driver.execute(
+                f"INSERT OR FAIL INTO readings (tag_id, time_ms, value, good) {values}", parameters
+            )
+        return True
+
+    def update_readings(self, connection: Connection, rows: Rows) -> None:
+        _driver(connection).executemany(
+            "UPDATE readings SET value = ?, good = ? WHERE tag_id = ? AND time_ms = ?",
+            rows[["value", "good", "tag_id", "time_ms"]].tolist(),
+        )
+
+    def match_readings(self, connection: Connection, rows: Rows) -> Rows:
+        driver = _driver(connection)
+        matches = (
+            match
+            for values, parameters in _values(np.arange(len(rows)), rows["tag_id"], rows["time_ms"])
+            for match in driver.execute(
+                f"SELECT column1, value, good FROM ({values}) CROSS JOIN readings"
+                " WHERE tag_id = column2 AND time_ms = column3",
+                parameters,
+            )
+        )
+        return np.fromiter(matches, MATCH)
+
+    def select_samples(
+        self, connection: Connection, tag_ids: Sequence[int], from_ms: int, to_ms: int
+    ) -> dict[int, Rows]:
+        driver = _driver(connection)
+        query = (
+            "SELECT time_ms, value, good FROM readings"
+            " WHERE tag_id = ? AND time_ms BETWEEN ? AND ? ORDER BY time_ms"
+        )
+        return {
+            tag_id: np.fromiter(driver.execute(query, (tag_id, from_ms, to_ms)), SAMPLE)
+            for tag_id in tag_ids
+        }
+
+    def insert_rows(
+        self, connection: Connection, table: str, columns: Sequence[str], rows: Iterable[Any]
+    ) -> None:
+        marks = ", ".join("?" * len(columns))
+        _driver(connection).executemany(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows
+        )
+
+
+def _driver(connection: Connection) -> sqlite3.Connection:
+    return cast(sqlite3.Connection, connection.connection.driver_connection)
+
+
+def _primary_code(error: BaseException) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def _attempt(driver: sqlite3.Connection, statement: str) -> bool:
+    try:
+        driver.execute(statement)
+    except sqlite3.OperationalError as error:
+        if _primary_code(error) != sqlite3.SQLITE_BUSY:
+            raise
+        return False
+    return True
+
+
+def _values(*columns: np.ndarray[Any, Any]) -> Iterator[tuple[str, list[Any]]]:
+    """VALUES clauses of many rows each, with their parameters: far quicker than a row a time."""
+    width = len(columns)
+    row = f"({','.join('?' * width)})"
+    for start in range(0, len(columns[0]), _ROWS_PER_STATEMENT):
+        count = min(_ROWS_PER_STATEMENT, len(columns[0]) - start)
+        parameters: list[Any] = [None] * (count * width)
+        for position, column in enumerate(columns):
+            part = column[start : start + count]
+            # The driver binds a bool by a much slower path than an int.
+            parameters[position::width] = (part.view("i1") if part.dtype == bool else part).tolist()
+        yield f"VALUES {','.join([row] * count)}", parameters
