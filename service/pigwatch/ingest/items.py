@@ -1,0 +1,145 @@
+"""Loose readings from JSON, MQTT or OPC UA. One bad item does not cost the others."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pigwatch.config.files import Dialect
+from pigwatch.config.load import Config
+from pigwatch.ingest.quality import is_good
+from pigwatch.ingest.readings import readings_frame
+from pigwatch.ingest.tags import NOT_CONFIGURED, TagIndex
+from pigwatch.ingest.time_checks import impossible_times
+from pigwatch.tables.errors import TableError, quoted
+from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number
+from pigwatch.tables.table import Column
+from pigwatch.tables.timestamps import Stamps, TimeReader, from_numbers
+from pigwatch.tables.zones import RepeatedHours, to_instants
+
+UNKNOWN_TAG = "the tag is not configured"
+
+
+class Item(NamedTuple):
+    """A reading as it came. Any field may be of any type that JSON has."""
+
+    tag: object
+    time: object  # a datetime, text, or epoch seconds down to nanoseconds
+    value: object
+    quality: object = None  # a boolean, a word or a code
+
+
+@dataclass(frozen=True)
+class Failure:
+    index: int
+    tag: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class ItemReadings:
+    frame: pd.DataFrame
+    failures: list[Failure]
+
+
+def read_items(
+    items: Sequence[Item], config: Config, dialect: Dialect | None = None
+) -> ItemReadings:
+    """The readings among `items`. `dialect` is that of their quality codes, if it is known."""
+    tags = _tag_index(tuple(config.tag_names))
+    codes = np.array([tags.code(_text(item.tag)) for item in items], np.int64)
+    reasons = {
+        int(index): UNKNOWN_TAG if _text(items[index].tag) else "no tag"
+        for index in np.flatnonzero(codes == NOT_CONFIGURED)
+    }
+    time_ms = _times(items, codes, config, reasons)
+    values, good = np.full(len(items), np.nan), np.zeros(len(items), bool)
+    for index, item in enumerate(items):
+        try:
+            values[index] = _value(item.value, config.files.decimal)
+            good[index] = is_good(item.quality, dialect or config.files.quality)
+        except TableError as error:
+            reasons.setdefault(index, str(error))
+    kept = np.delete(np.arange(len(items)), list(reasons))
+    frame = readings_frame(tags.categorical(codes[kept]), time_ms[kept], values[kept], good[kept])
+    failures = [Failure(i, _text(items[i].tag), reason) for i, reason in sorted(reasons.items())]
+    return ItemReadings(frame, failures)
+
+
+@lru_cache(maxsize=2)
+def _tag_index(names: tuple[str, ...]) -> TagIndex:
+    return TagIndex(names)
+
+
+def _times(
+    items: Sequence[Item], series: np.ndarray, config: Config, reasons: dict[int, str]
+) -> np.ndarray:
+    instants = to_instants(_stamps([item.time for item in items], config, reasons), config.timezone)
+    for reason, marked in impossible_times(instants).items():
+        for index in np.flatnonzero(marked).tolist():
+            reasons.setdefault(index, f"{reason}: {quoted(items[index].time)}")
+    if len(repeated := np.flatnonzero(instants.is_repeated)):
+        hours = RepeatedHours()
+        hours.watch(instants, np.arange(len(items)), series)
+        delay, is_assumed = hours.decide(repeated)
+        instants.ms[repeated] += delay
+        for index in repeated[is_assumed].tolist():
+            time = quoted(items[index].time)
+            reasons.setdefault(index, f"{time} came twice when the clocks went back: add an offset")
+    return instants.ms
+
+
+def _stamps(times: list[object], config: Config, reasons: dict[int, str]) -> Stamps:
+    stamps = from_numbers(np.array([_number(time) for time in times], float))
+    spelled = [i for i, time in enumerate(times) if isinstance(time, str | datetime)]
+    if not spelled:
+        return stamps
+
+    def read(indexes: list[int]) -> None:
+        column = Column.of([_text(str(times[index])) for index in indexes])
+        found = TimeReader(config.files.date_order, config.timezone, list).read(column)
+        stamps.ms[indexes], stamps.is_local[indexes] = found.ms, found.is_local
+
+    try:
+        read(spelled)
+    except TableError:
+        doubtful = {index for index in spelled if not str(times[index]).strip()[:4].isdigit()}
+        read([index for index in spelled if index not in doubtful])
+        for index in doubtful:
+            reasons.setdefault(index, "the order of day and month is in doubt: use ISO 8601")
+    return stamps
+
+
+def _value(value: object, decimal: DecimalMark | None) -> float:
+    if isinstance(value, list | dict):
+        raise TableError("the value is not a single number")
+    if not isinstance(value, str):
+        return _number(value)
+    if not is_number(text := value.strip()):
+        return math.nan
+    with contextlib.suppress(ValueError):
+        return float(text)
+    try:
+        return float(NumberReader(decimal, True, list).read(Column.of([text]))[0])
+    except TableError:
+        raise TableError(f"the comma in {quoted(text)} is in doubt: send a number") from None
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
+
+
+def _text(value: object) -> str:
+    """JSON can hold half of a surrogate pair, which no encoder takes."""
+    return str(value).encode(errors="replace").decode() if isinstance(value, str | int) else ""

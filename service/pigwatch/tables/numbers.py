@@ -1,0 +1,119 @@
+"""Numbers with either decimal mark and any thousands mark. All else is NaN."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pigwatch.tables.convention import Convention, WholeFile
+from pigwatch.tables.table import Column, Floats, as_mask
+
+DecimalMark = Literal["point", "comma"]
+
+_MEANINGS = {"point": "a decimal point", "comma": "a decimal comma"}
+_MARKS = {"point": (".", ","), "comma": (",", ".")}
+_DOUBTFUL = re.compile(r"[-+]?([1-9]\d{0,2})([.,])(\d{3})")
+_SAMPLE = 64
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}([{thousands} '’]\d{{2,3}})*[{thousands} '’]\d{{3}}"
+    return rf"^[-+]?((\d+|{grouped})([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?$"
+
+
+_PATTERNS = {name: _pattern(*marks) for name, marks in _MARKS.items()}
+_EITHER = re.compile("|".join(_PATTERNS.values()))
+
+
+class NumberReader:
+    """Reads the numbers of one file, and settles its decimal mark once."""
+
+    def __init__(self, setting: DecimalMark | None, favours_point: bool, file: WholeFile) -> None:
+        self._favours_point, self._file = favours_point, file
+        self.decimal_mark = Convention("decimal", _MEANINGS, setting, self._search)
+
+    def read(self, column: Column) -> Floats:
+        if not column.is_text:
+            values = _floats(column.cells)
+        elif (values_if_plain := self._plain(column)) is not None:
+            values = values_if_plain
+        else:
+            values = self._careful(column)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _plain(self, column: Column) -> Floats | None:
+        """The quick way, for a column of nothing but bare numbers with the file's known mark."""
+        if self.decimal_mark.known is None:
+            self._both_ways(Column(column.cells[:_SAMPLE], column.rows[:_SAMPLE]))
+        mark, cells = self.decimal_mark.known, column.cells
+        if mark is None or (mark == "comma" and pc.any(pc.match_substring(cells, ".")).as_py()):
+            return None
+        if mark == "comma":
+            cells = pc.replace_substring(cells, ",", ".")
+        try:
+            # Failing is slow, so try a few first.
+            values = _floats(cells) if len(_floats(cells[:_SAMPLE])) else None
+        except pa.ArrowInvalid:
+            return None
+        self.decimal_mark.choose((0, None), None)
+        return values
+
+    def _careful(self, column: Column) -> Floats:
+        point, comma = self._both_ways(column)
+        doubtful = ~np.isnan(point) & ~np.isnan(comma) & (point != comma)
+        if doubtful.any():
+            has_point = (np.abs(point) < np.abs(comma))[doubtful].all()
+            usual = "point" if self._favours_point and has_point else None
+            if self.decimal_mark.choose(column.example(doubtful), usual) == "comma":
+                return np.where(np.isnan(comma), point, comma)
+        return np.where(np.isnan(point), comma, point)
+
+    def _both_ways(self, column: Column) -> tuple[Floats, Floats]:
+        """The values with a decimal point and with a decimal comma. Notes what they show."""
+        texts = column.trimmed()
+        if not pc.all(pc.string_is_ascii(texts)).as_py():
+            texts = pc.replace_substring(pc.utf8_normalize(texts, "NFKC"), "−", "-")
+        point, comma = _with_mark(texts, "point"), _with_mark(texts, "comma")
+        for mark, this, other in (("point", point, comma), ("comma", comma, point)):
+            if (shows := ~np.isnan(this) & np.isnan(other)).any():
+                self.decimal_mark.witness(mark, column.example(shows))
+        return point, comma
+
+    def _search(self) -> Iterator[None]:
+        for column in self._file():
+            if column.is_text:
+                self._both_ways(column)
+            yield
+
+
+def is_number(text: str) -> bool:
+    return bool(_EITHER.match(text))
+
+
+def mark_by_size(cells: Iterable[tuple[str, float]]) -> DecimalMark | None:
+    """Given cells and the most that each can be: "74,370" bar is not seventy thousand."""
+    marks, total = [], 0
+    for text, ceiling in cells:
+        total += 1
+        if (match := _DOUBTFUL.fullmatch(text)) and int(match[1] + match[3]) > ceiling:
+            marks.append(match[2])
+    # A few such cells may be garbage with a thousands mark.
+    if len(set(marks)) != 1 or len(marks) <= total / 4:
+        return None
+    return "point" if marks[0] == "." else "comma"
+
+
+def _with_mark(texts: pa.Array, mark: str) -> Floats:
+    decimal, thousands = _MARKS[mark]
+    texts = pc.if_else(pc.match_substring_regex(texts, _PATTERNS[mark]), texts, None)
+    for spacer in (thousands, " ", "'", "’"):
+        if as_mask(pc.match_substring(texts, spacer)).any():
+            texts = pc.replace_substring(texts, spacer, "")
+    return _floats(texts if decimal == "." else pc.replace_substring(texts, decimal, "."))
+
+
+def _floats(cells: pa.Array) -> Floats:
+    return np.asarray(cells.cast(pa.float64(), safe=False))

@@ -1,0 +1,176 @@
+"""Columns of times as they are written, before any time zone is applied."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pigwatch.tables import spellings
+from pigwatch.tables.convention import Convention, WholeFile
+from pigwatch.tables.errors import TableError, option_hint, quoted
+from pigwatch.tables.table import Column, Floats, Mask, as_mask, distinct
+from pigwatch.times import DAY_MS, HOUR_MS, SECOND_MS
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_MEANINGS = {"dmy": "the day first", "mdy": "the month first"}
+_EXCEL_DAYS_BEFORE_1970 = 25_569
+# From 1990 to 2100. Within these years the kinds of number cannot be mistaken for each other.
+_SERIALS = (32_874, 73_051)
+_EPOCH_SECONDS = (631_152_000, 4_102_444_800)
+_COMPACT = r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(\d\d)([.,]\d+)?([Z+-].*)?$"
+_DOTTED_CLOCK = r"^([^:]+ \d\d?)\.(\d\d)\.(\d\d)$"
+_SAMPLE = 16
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Times in milliseconds, NaN where unreadable: instants, or what a local clock showed."""
+
+    ms: Floats
+    is_local: Mask
+
+
+class TimeReader:
+    """Reads the times of one file, and settles its order of day and month once."""
+
+    def __init__(self, setting: DateOrder | None, zone: ZoneInfo, file: WholeFile) -> None:
+        self._setting, self._zone, self._file = setting, zone, file
+        fallback = None if setting == "ymd" else setting
+        self.date_order = Convention("date_order", _MEANINGS, fallback, self._search)
+
+    def read(self, column: Column) -> Stamps:
+        cells = _cast_if_iso(column.cells) if column.is_text else column.cells
+        if pa.types.is_timestamp(cells.type):
+            ms = np.asarray(cells.cast(pa.int64()).cast(pa.float64(), safe=False))
+            return Stamps(ms, np.full(len(ms), cells.type.tz is None))
+        if not column.is_text:
+            return from_numbers(np.asarray(cells.cast(pa.float64(), safe=False)))
+        return self._read_text(column)
+
+    def compare(self, column: Column, true_ms: Floats) -> None:
+        """Settle the date order by another column that gives the same times as numbers."""
+        day_first, month_first, _, _ = self._dates(_halves(column.trimmed())[0])
+        near_day, near_month = (
+            np.abs(ms - true_ms) < 2 * DAY_MS for ms in (day_first, month_first)
+        )
+        self._witness(column, near_day & ~near_month, near_month & ~near_day)
+
+    def _read_text(self, column: Column) -> Stamps:
+        texts = column.trimmed()
+        stamps = self._read_spelled(column, texts)
+        if not (unread := np.isnan(stamps.ms) & as_mask(pc.not_equal(texts, ""))).any():
+            return stamps
+        others = _read_unspelled(texts.filter(unread), column.where(unread), self._read_spelled)
+        stamps.ms[unread], stamps.is_local[unread] = others.ms, others.is_local
+        return stamps
+
+    def _read_spelled(self, column: Column, texts: pa.Array) -> Stamps:
+        before, after = _halves(texts)
+        day_first, month_first, year_first, hour = self._dates(before)
+        rests, places = distinct(after)
+        table = np.array([spellings.rest_of_time(rest, self._zone) for rest in rests], float)
+        past_the_hour, half_day, offset = table.reshape(-1, 3).T[:, places]
+        hour = np.where(np.isnan(half_day) | (hour > 12), hour, hour % 12 + half_day)
+        clock = hour * HOUR_MS + past_the_hour
+        clock[clock > DAY_MS] = np.nan
+        clock[np.isnan(hour) & as_mask(after.is_null())] = 0
+        ms = self._settle(column, day_first, month_first, year_first) + clock
+        return Stamps(ms - np.nan_to_num(offset), np.isnan(offset))
+
+    def _dates(self, texts: pa.Array) -> Floats:
+        starts, places = distinct(texts)
+        table = np.array([spellings.date_and_hour(start) for start in starts], float)
+        return table.reshape(-1, 4).T[:, places]
+
+    def _settle(
+        self, column: Column, day_first: Floats, month_first: Floats, year_first: Floats
+    ) -> Floats:
+        if self._setting == "ymd" and not np.isnan(year_first).all():
+            return year_first
+        if not self._setting:
+            _refuse_a_short_year_first(column, day_first, year_first)
+        has_day, has_month = ~np.isnan(day_first), ~np.isnan(month_first)
+        self._witness(column, has_day & ~has_month, has_month & ~has_day)
+        if (doubtful := has_day & has_month & (day_first != month_first)).any():
+            example = column.example(doubtful)
+            # No country that writes its dates with dots puts the month first.
+            usual = "dmy" if "." in str(example[1]).strip()[:3] else None
+            if self.date_order.choose(example, usual) == "mdy":
+                return np.where(has_month, month_first, day_first)
+        return np.where(has_day, day_first, month_first)
+
+    def _witness(self, column: Column, day_first: Mask, month_first: Mask) -> None:
+        for order, shows in (("dmy", day_first), ("mdy", month_first)):
+            if shows.any():
+                self.date_order.witness(order, column.example(shows))
+
+    def _search(self) -> Iterator[None]:
+        for column in self._file():
+            no_day, no_month, _, _ = np.isnan(self._dates(_halves(column.trimmed())[0]))
+            self._witness(column, no_month & ~no_day, no_day & ~no_month)
+            yield
+
+
+def from_numbers(numbers: Floats) -> Stamps:
+    """Excel's serial days, which are local, and epoch seconds down to nanoseconds."""
+    ms = np.full(len(numbers), np.nan)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        fits = _between(numbers / per_second, _EPOCH_SECONDS)
+        ms[fits] = np.floor(np.round(numbers[fits] * (1e6 / per_second)) / 1000)
+    is_serial = _between(numbers, _SERIALS)
+    days = numbers[is_serial]
+    # Seven decimals of a day cannot hold milliseconds, so what seems to be some is rounding.
+    step = np.where(np.round(days, 7) == days, SECOND_MS, 1)
+    ms[is_serial] = np.round((days - _EXCEL_DAYS_BEFORE_1970) * DAY_MS / step) * step
+    return Stamps(ms, is_serial)
+
+
+def _between(numbers: Floats, limits: tuple[int, int]) -> Mask:
+    return (limits[0] <= numbers) & (numbers < limits[1])
+
+
+def _read_unspelled(
+    texts: pa.Array, column: Column, read_spelled: Callable[[Column, pa.Array], Stamps]
+) -> Stamps:
+    """Times without a colon: numbers, 20260105T060000Z and 5.1.2026 6.00.00."""
+    is_number = pc.match_substring_regex(texts, r"^\d+([.,]\d*)?$|^\d\.\d{9,}[eE]\+?\d+$")
+    numbers = pc.replace_substring(pc.if_else(is_number, texts, None), ",", ".")
+    stamps = from_numbers(np.asarray(numbers.cast(pa.float64())))
+    if not (unread := np.isnan(stamps.ms)).any():
+        return stamps
+    texts = pc.replace_substring_regex(texts.filter(unread), _COMPACT, r"\1 \2:\3:\4\5\6")
+    texts = pc.replace_substring_regex(texts, _DOTTED_CLOCK, r"\1:\2:\3")
+    spelled = read_spelled(column.where(unread), texts)
+    stamps.ms[unread], stamps.is_local[unread] = spelled.ms, spelled.is_local
+    return stamps
+
+
+def _cast_if_iso(texts: pa.Array) -> pa.Array:
+    for kind in (pa.timestamp("ms", "UTC"), pa.timestamp("ms")):
+        try:
+            # Failing is slow, so try a few first.
+            texts.drop_null()[:_SAMPLE].cast(kind)
+            return texts.cast(kind)
+        except pa.ArrowInvalid:
+            continue
+    return texts
+
+
+def _halves(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
+    halves = pc.split_pattern(texts.fill_null(""), ":", max_splits=1)
+    pairs = pc.list_slice(halves, 0, 2, return_fixed_size_list=True)
+    return pc.list_element(pairs, 0), pc.list_element(pairs, 1)
+
+
+def _refuse_a_short_year_first(column: Column, day_first: Floats, year_first: Floats) -> None:
+    """26/01/05 followed by 26/01/06 is the next day rather than the next year."""
+    leaps = (np.abs(np.diff(year_first)) == DAY_MS) & (np.abs(np.diff(day_first)) > 300 * DAY_MS)
+    if leaps.any():
+        row, cell = column.example(leaps)
+        hint = option_hint("date_order", "ymd", "dmy", "mdy")
+        raise TableError(f"{quoted(cell)} in row {row} may have the year first: {hint}")
