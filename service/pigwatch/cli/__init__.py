@@ -2,6 +2,7 @@
 
 import typer
 
+from pigwatch.cli import setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -11,6 +12,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(setup.init)
+app.command()(setup.check)
 
 
 @app.callback()

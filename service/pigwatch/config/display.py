@@ -1,0 +1,46 @@
+"""The units in which a segment is shown: those of [display], or else those of its tags."""
+
+import re
+
+from pigwatch.config import units
+from pigwatch.config.mistakes import under_key
+from pigwatch.config.schema import DisplayKeys
+from pigwatch.config.segment import BaseConditions, DisplayUnits, Tag
+from pigwatch.config.units import Unit
+from pigwatch.hydraulics import Gas, Pipe
+
+_KILOWATT, _HORSEPOWER = Unit("kW", 1e3), Unit("hp", 745.69987)
+
+
+def display_units(
+    keys: DisplayKeys, tags: dict[str, Tag], pipe: Pipe, gas: Gas, base: BaseConditions
+) -> DisplayUnits:
+    def of_tag(kind: str, otherwise: Unit) -> Unit:
+        rates = (tag.unit for tag in tags.values() if tag.kind == kind and not tag.is_total)
+        return next(rates, otherwise)
+
+    def pressure_at(role: str, elevation: float) -> Unit:
+        name = keys.pressure or of_tag("pressure", Unit("bara")).name
+        if role in tags and tags[role].unit.name == name:
+            return tags[role].unit
+        return units.pressure_unit(name, units.atmosphere_at(elevation))
+
+    with under_key("pressure"):
+        inlet = pressure_at("inlet_pressure", pipe.elevation[0])
+        outlet = pressure_at("outlet_pressure", pipe.elevation[-1])
+    difference = Unit(re.sub(r"(?i) ?\(?(gauge|abs|g|a)\)?$", "", inlet.name), inlet.scale)
+    customary = difference.name.lower() == "psi"
+    with under_key("flow"):
+        flow = base.flow_unit(keys.flow, gas) if keys.flow else of_tag("flow", Unit("kg/s"))
+    with under_key("temperature"):
+        usual = of_tag("temperature", Unit("degF" if customary else "degC"))
+        temperature = units.unit(keys.temperature or usual.name, "temperature")
+    with under_key("distance"):
+        distance = units.unit(keys.distance or ("mi" if customary else "km"), "length")
+    with under_key("elevation"):
+        elevation = units.unit(keys.elevation or ("ft" if customary else "m"), "length")
+    velocity = Unit(f"{elevation.name}/s", elevation.scale)
+    power = _HORSEPOWER if customary else _KILOWATT
+    return DisplayUnits(
+        inlet, outlet, difference, flow, temperature, distance, elevation, velocity, power
+    )
