@@ -9,7 +9,7 @@ from pigwatch.hydraulics import friction
 from pigwatch.hydraulics.friction import FRICTION_LAWS, LAWS, Wall
 from pigwatch.hydraulics.gas import Gas
 from pigwatch.hydraulics.pipe import Pipe
-from pigwatch.hydraulics.quantities import Array, HydraulicsError, Values, positive
+from pigwatch.hydraulics.quantities import Array, HydraulicsError, Mask, Values, positive
 
 _SOVIET_BASE = (101_325.0, 293.15)  # the regime factor's Q is in 10⁶ m³/d at these conditions
 
@@ -70,7 +70,7 @@ def check_design(pipe: Pipe, design: Design) -> None:
 
 def law_warnings(
     pipe: Pipe, design: Design, mass_flow: Values, viscosity: Values
-) -> dict[str, NDArray[np.bool_]]:
+) -> dict[str, Mask]:
     """The warning that the law is out of its range, with the flows for which it is."""
     limits = LAWS[design.law].range
     if design.regime_factor and design.law == "soviet-recent":

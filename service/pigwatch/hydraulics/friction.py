@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pigwatch.hydraulics.quantities import Array, Values
+from pigwatch.hydraulics.quantities import Array, Mask, Values
 
 LAMINAR_BELOW = 2000.0
 TURBULENT_ABOVE = 3000.0
@@ -35,7 +35,7 @@ class Wall(NamedTuple):
 
 class Range(NamedTuple):
     words: str
-    holds: Callable[[Wall], NDArray[np.bool_]]
+    holds: Callable[[Wall], Mask]
 
 
 class Law(NamedTuple):
@@ -69,12 +69,12 @@ def colebrook_roughness(friction_factor: Array, reynolds: Array, diameter: float
     return np.asarray(3.7 * diameter * (10 ** (-0.5 / root) - 2.51 / (reynolds * root)))
 
 
-def _is_smooth(wall: Wall) -> NDArray[np.bool_]:
+def _is_smooth(wall: Wall) -> Mask:
     """Below Re₁ = 59.7 / ε^(8/7)."""
     return (wall.reynolds > TURBULENT_ABOVE) & (wall.reynolds * wall.epsilon ** (8 / 7) < 59.7)
 
 
-def _is_rough(wall: Wall) -> NDArray[np.bool_]:
+def _is_rough(wall: Wall) -> Mask:
     """Above Re₂ = 11 / ε^1.5."""
     return (wall.reynolds > TURBULENT_ABOVE) & (wall.reynolds * wall.epsilon**1.5 > 11)
 
@@ -91,7 +91,7 @@ def zone(wall: Wall) -> NDArray[np.str_]:
     return np.select(list(zones.values()), list(zones), "")
 
 
-def _between(values: Array, low: float, high: float) -> NDArray[np.bool_]:
+def _between(values: Array, low: float, high: float) -> Mask:
     return (low <= values) & (values <= high)
 
 

@@ -7,10 +7,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pigwatch.hydraulics.quantities import Array, HydraulicsError, numbers, positive
+from pigwatch.hydraulics.quantities import Array, HydraulicsError, Indices, numbers, positive
 
 GROUND_TEMPERATURE = 283.15  # K
 HEAT_TRANSFER = 2.0  # W/(m² K), usual for a buried line
+
+_FEWEST_CELLS = 100
+_TALLEST_CELL = 50.0  # m
 
 
 class Bores(NamedTuple):
@@ -19,7 +22,7 @@ class Bores(NamedTuple):
     diameter: Array
     roughness: Array
     weight: Array  # share of the pipe's Σ L/D⁵, which is its share of friction at equal λ
-    of_piece: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+    of_piece: Indices
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -107,6 +110,23 @@ class Pipe:
         pairs, of_piece = np.unique(self.diameter + 1j * self.roughness, return_inverse=True)
         weight = np.bincount(of_piece, np.diff(self.distance) / self.diameter**5)
         return Bores(pairs.real.copy(), pairs.imag.copy(), weight / weight.sum(), of_piece)
+
+    @cached_property
+    def cells(self) -> "Pipe":
+        """Internal: the same pipe, with each piece cut evenly into short cells."""
+        by_length = np.diff(self.distance) / self.length * _FEWEST_CELLS
+        by_rise = np.abs(np.diff(self.elevation)) / _TALLEST_CELL
+        counts = np.ceil(np.maximum(by_length, by_rise) * (1 - 1e-9)).astype(np.intp)
+        known = np.r_[0, counts.cumsum()]
+        points = np.arange(known[-1] + 1)
+        return Pipe(
+            np.interp(points, known, self.distance),
+            np.interp(points, known, self.elevation),
+            self.diameter.repeat(counts),
+            self.roughness.repeat(counts),
+            self.ground_temperature,
+            self.heat_transfer,
+        )
 
     def mirrored(self) -> "Pipe":
         """The same pipe from outlet to inlet, as reverse flow meets it."""

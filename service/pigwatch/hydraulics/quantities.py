@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from pigwatch.errors import PigwatchError
 
@@ -12,6 +12,8 @@ MOLAR_GAS_CONSTANT = 8.314472  # J/(mol K), the value that GERG-2008 was fitted 
 AIR_MOLAR_MASS = 0.0289647  # kg/mol
 
 Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
 Values: TypeAlias = float | Array
 
 
@@ -23,7 +25,7 @@ class RangeWarning(UserWarning):
     """A formula was used outside the range that it was made for."""
 
 
-def positive(name: str, values: ArrayLike, *, or_zero: bool = False) -> Array:
+def positive(name: str, values: object, *, or_zero: bool = False) -> Array:
     """The values as an array of floats, or an error that names the first one amiss."""
     array = numbers(name, values)
     wrong = array < 0 if or_zero else array <= 0
@@ -33,7 +35,7 @@ def positive(name: str, values: ArrayLike, *, or_zero: bool = False) -> Array:
     return array
 
 
-def numbers(name: str, values: ArrayLike) -> Array:
+def numbers(name: str, values: object) -> Array:
     try:
         array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError):

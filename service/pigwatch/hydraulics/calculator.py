@@ -1,0 +1,261 @@
+"""The steady calculations as a notebook calls them: checked input, clear errors and warnings."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pigwatch.hydraulics.design import Design
+from pigwatch.hydraulics.gas import TABLE_RANGE, Gas, properties
+from pigwatch.hydraulics.methods import PROFILE_METHODS, pressures_along
+from pigwatch.hydraulics.pipe import Pipe
+from pigwatch.hydraulics.quantities import (
+    Array,
+    HydraulicsError,
+    Mask,
+    RangeWarning,
+    numbers,
+    positive,
+)
+from pigwatch.hydraulics.roots import solve_flow, solve_outlet_pressure
+from pigwatch.hydraulics.steady import Model, Solution, measure
+from pigwatch.hydraulics.stream import Ends, stream_of
+
+HIGHEST_EFFICIENCY = 1.2  # beyond even a perfectly smooth pipe
+IMPOSSIBLE_EFFICIENCY = (
+    f"an efficiency above {HIGHEST_EFFICIENCY:g} is impossible: check the meters, the units, "
+    "the pipe and the friction law"
+)
+_CHOKED = "the line is choked: the gas would have to reach the speed of sound"
+_NO_GAS = f"no steady flow fits these pressures and temperatures ({TABLE_RANGE})"
+_COLEBROOK = Design()
+
+
+def efficiency(
+    pipe: Pipe,
+    gas: Gas,
+    *,
+    inlet_pressure: ArrayLike,
+    outlet_pressure: ArrayLike,
+    mass_flow: ArrayLike,
+    inlet_temperature: ArrayLike,
+    outlet_temperature: ArrayLike | None = None,
+    method: str = "profile",
+    design: Design = _COLEBROOK,
+    strict: bool = True,
+) -> Solution[Any]:
+    """λ and E = √(λs/λ) from measurements, in Pa (absolute), kg/s and K.
+
+    Reverse flow is negative. Without an outlet temperature, it is worked out from the ground's.
+    With `strict=False`, a missing or impossible row gives NaN instead of a HydraulicsError.
+
+    >>> pipe, gas = Pipe.straight(100e3, 0.7, 2e-5), Gas.from_relative_density(0.6)
+    >>> found = efficiency(
+    ...     pipe, gas, inlet_pressure=80e5, outlet_pressure=71e5, mass_flow=100.0,
+    ...     inlet_temperature=283.15, outlet_temperature=283.15,
+    ... )
+    >>> round(found.efficiency, 2)
+    0.92
+    """
+    ends, _, shape = _rows(
+        strict,
+        inlet_pressure=inlet_pressure,
+        outlet_pressure=outlet_pressure,
+        mass_flow=mass_flow,
+        inlet_temperature=inlet_temperature,
+        outlet_temperature=outlet_temperature,
+    )
+    solution = measure(pipe, gas, design, method, ends)
+    if strict and (failed := np.isnan(solution.efficiency)).any():
+        reason = _why_unmeasured(Model.of(pipe, gas, design, method), ends.rows(failed))
+        raise _error(reason, failed, shape)
+    if (impossible := solution.efficiency > HIGHEST_EFFICIENCY).any():
+        solution.warnings[IMPOSSIBLE_EFFICIENCY] = impossible
+    return _presented(solution, shape)
+
+
+def flow(
+    pipe: Pipe,
+    gas: Gas,
+    *,
+    inlet_pressure: ArrayLike,
+    outlet_pressure: ArrayLike,
+    inlet_temperature: ArrayLike,
+    outlet_temperature: ArrayLike | None = None,
+    efficiency: ArrayLike = 1.0,
+    method: str = "profile",
+    design: Design = _COLEBROOK,
+) -> Solution[Any]:
+    """The `mass_flow` that two pressures drive; negative if it runs from outlet to inlet."""
+    model = Model.of(pipe, gas, design, method)
+    ends, efficiencies, shape = _rows(
+        inlet_pressure=inlet_pressure,
+        outlet_pressure=outlet_pressure,
+        inlet_temperature=inlet_temperature,
+        outlet_temperature=outlet_temperature,
+        efficiency=efficiency,
+    )
+    with np.errstate(all="ignore"):
+        found, choked = solve_flow(model, ends, efficiencies)
+        _check_solved(found, choked, shape)
+        ends = ends._replace(mass_flow=found)
+        return _presented(model.solution(ends, model.balance(ends), efficiencies), shape)
+
+
+def outlet_pressure(
+    pipe: Pipe,
+    gas: Gas,
+    *,
+    inlet_pressure: ArrayLike,
+    mass_flow: ArrayLike,
+    inlet_temperature: ArrayLike,
+    outlet_temperature: ArrayLike | None = None,
+    efficiency: ArrayLike = 1.0,
+    method: str = "profile",
+    design: Design = _COLEBROOK,
+) -> Solution[Any]:
+    """The `outlet_pressure` that goes with a flow; with none, that of the standing gas."""
+    model = Model.of(pipe, gas, design, method)
+    ends, efficiencies, shape = _rows(
+        inlet_pressure=inlet_pressure,
+        mass_flow=mass_flow,
+        inlet_temperature=inlet_temperature,
+        outlet_temperature=outlet_temperature,
+        efficiency=efficiency,
+    )
+    with np.errstate(all="ignore"):
+        found, choked = solve_outlet_pressure(model, ends, efficiencies)
+        _check_solved(found, choked, shape)
+        ends = ends._replace(outlet_pressure=found)
+        return _presented(model.solution(ends, model.balance(ends), efficiencies), shape)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The gas at a hundred points or more from inlet to outlet, the pipe's own among them."""
+
+    solution: Solution[float]
+    line_pack: float  # kg
+    distance: Array
+    elevation: Array
+    pressure: Array
+    temperature: Array
+    velocity: Array  # negative in reverse flow; where the bore changes, in the bore that ends
+    density: Array
+
+
+def profile(
+    pipe: Pipe,
+    gas: Gas,
+    *,
+    inlet_pressure: float,
+    mass_flow: float,
+    inlet_temperature: float,
+    outlet_temperature: float | None = None,
+    efficiency: float = 1.0,
+    method: str = "profile",
+    design: Design = _COLEBROOK,
+) -> Profile:
+    """Pressure, temperature, velocity and density along the pipe, and its line pack."""
+    if method not in PROFILE_METHODS:
+        raise HydraulicsError(
+            f"the state along the line comes from {', '.join(PROFILE_METHODS)}, not {method!r}"
+        )
+    given = {
+        "inlet_pressure": inlet_pressure,
+        "mass_flow": mass_flow,
+        "inlet_temperature": inlet_temperature,
+        "outlet_temperature": outlet_temperature,
+        "efficiency": efficiency,
+    }
+    ends, _, shape = _rows(True, **given)
+    if shape:
+        raise HydraulicsError("a profile is of one flow: give numbers, not arrays")
+    solution = outlet_pressure(pipe, gas, **given, method=method, design=design)  # type: ignore[arg-type]
+    ends = ends._replace(outlet_pressure=np.array([solution.outlet_pressure]))
+    return _along(Model.of(pipe, gas, design, method), ends, solution)
+
+
+def _along(model: Model, ends: Ends, solution: Solution[float]) -> Profile:
+    backward = solution.mass_flow < 0
+    pipe, ends = (model.pipe.mirrored(), ends.mirrored()) if backward else (model.pipe, ends)
+    with np.errstate(all="ignore"):
+        stream = stream_of(pipe, model.gas, model.design, ends)
+    pressure, temperature = pressures_along(stream, solution.method)
+    if backward:
+        pressure, temperature = pressure[::-1], temperature[::-1]
+    if solution.method == "profile":
+        density = properties(model.gas, pressure, temperature).density
+    else:
+        density = pressure / (stream.mean.compressibility * model.gas.gas_constant * temperature)
+    cells = pipe.cells.mirrored() if backward else pipe.cells
+    area = np.pi / 4 * cells.diameter**2
+    line_pack = float((density[1:] + density[:-1]) / 2 @ (area * np.diff(cells.distance)))
+    velocity = solution.mass_flow / (density * np.r_[area[0], area])
+    return Profile(
+        solution,
+        line_pack,
+        cells.distance,
+        cells.elevation,
+        pressure,
+        temperature,
+        velocity,
+        density,
+    )
+
+
+def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, tuple[int, ...]]:
+    """The ends and the efficiency as rows (NaN if not given), and the shape they came in."""
+    arrays = dict.fromkeys([*Ends._fields, "efficiency"], np.array(np.nan))
+    for name, values in given.items():
+        if values is not None or name != "outlet_temperature":
+            check = numbers if name == "mass_flow" else positive
+            words = name.replace("_", " ")
+            arrays[name] = check(words, values) if strict else np.asarray(values, np.float64)
+    try:
+        together = np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items() if each.shape)
+        raise HydraulicsError(f"the arrays' shapes do not match: {shapes}") from None
+    *ends, efficiencies = (each.flatten() for each in together)
+    return Ends(*ends), efficiencies, together[0].shape
+
+
+def _why_unmeasured(model: Model, failed: Ends) -> str:
+    with np.errstate(all="ignore"):
+        balance = model.balance(failed)
+    if failed.mass_flow[0] == 0:
+        return "without flow there is no friction factor"
+    if balance.choked[0]:
+        return _CHOKED
+    if balance.drive[0] <= 0:
+        return (
+            f"by {model.method.name}, these pressures leave no drop for friction in the "
+            "direction of flow: check them, the heights and the flow's sign"
+        )
+    return _NO_GAS
+
+
+def _check_solved(found: Array, choked: Mask, shape: tuple[int, ...]) -> None:
+    if (failed := np.isnan(found)).any():
+        raise _error(_CHOKED if choked[failed][0] else _NO_GAS, failed, shape)
+
+
+def _error(reason: str, failed: Mask, shape: tuple[int, ...]) -> HydraulicsError:
+    index = [int(each) for each in np.unravel_index(np.argmax(failed), shape)]
+    return HydraulicsError(f"at index {index}, {reason}" if shape else reason)
+
+
+def _presented(solution: Solution[Array], shape: tuple[int, ...]) -> Solution[Any]:
+    """The solution in the shape of the input, with its warnings given."""
+    for text in solution.warnings:
+        warnings.warn(text, RangeWarning, stacklevel=3)
+    arrays: dict[str, Any] = {
+        name: values.reshape(shape) if shape else values.item()
+        for name, values in vars(solution).items()
+        if isinstance(values, np.ndarray)
+    }
+    concerned = {text: rows.reshape(shape) for text, rows in solution.warnings.items()}
+    return replace(solution, **arrays, warnings=concerned)
