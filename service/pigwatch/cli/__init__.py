@@ -2,7 +2,7 @@
 
 import typer
 
-from pigwatch.cli import setup
+from pigwatch.cli import analyze, calc, setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -14,6 +14,9 @@ app = typer.Typer(
 )
 app.command()(setup.init)
 app.command()(setup.check)
+app.command()(analyze.analyze)
+app.command()(analyze.log_pig_run)
+app.add_typer(calc.app, name="calc")
 
 
 @app.callback()

@@ -28,8 +28,8 @@ class Store:
     def __init__(self, url: str) -> None:
         """Connects on first use, and only then creates or upgrades the schema."""
         parsed = _parse(url)
-        self.url = url
         self.backend = _backend(parsed)
+        self.url = self.backend.engine.url.render_as_string(hide_password=False)
         self._name = _without_secrets(parsed)
         self._schema_is_current = False
         self._impatient = threading.Event()

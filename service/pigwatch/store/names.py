@@ -1,16 +1,18 @@
 """Tags and segments are known by name outside the store and by number inside it."""
 
 from collections.abc import Collection, Iterator
+from typing import TypeVar
 
 from sqlalchemy import Connection, Table, select
 
 from pigwatch.store.database import Store
 
+_Key = TypeVar("_Key", str, int)
 _NAMES_PER_QUERY = 5000  # both databases limit a statement's parameters
 
 
-def in_batches(names: Collection[str]) -> Iterator[list[str]]:
-    ordered = sorted(names)
+def in_batches(keys: Collection[_Key]) -> Iterator[list[_Key]]:
+    ordered = sorted(keys)
     for start in range(0, len(ordered), _NAMES_PER_QUERY):
         yield ordered[start : start + _NAMES_PER_QUERY]
 

@@ -112,7 +112,8 @@ def _locked_run(connection: Connection, run_id: int) -> tuple[int, PigRun]:
 
 
 def _lock_segment(connection: Connection, segment_id: int) -> None:
-    connection.execute(select(segments.c.id).filter_by(id=segment_id).with_for_update())
+    query = select(segments.c.id).filter_by(id=segment_id)
+    connection.execute(query.with_for_update(key_share=True))
 
 
 def _mark_changed(connection: Connection, segment_id: int, time_ms: int) -> None:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from pigwatch.store.backend import SAMPLE
 from pigwatch.store.database import Store
-from pigwatch.store.models import tags
+from pigwatch.store.models import readings, tags
 from pigwatch.store.names import find_ids, in_batches
 
 
@@ -24,6 +24,11 @@ class TagSamples(NamedTuple):
 class Extent(NamedTuple):
     first_ms: int
     newest_ms: int
+
+
+class Neighbours(NamedTuple):
+    before_ms: int | None
+    after_ms: int | None
 
 
 def read_samples(
@@ -57,6 +62,16 @@ def tag_extents(store: Store, tag_names: Collection[str] | None = None) -> dict[
             for part in queries
             for name, first_ms, newest_ms in connection.execute(part).all()
         }
+
+
+def readings_around(store: Store, tag_names: Collection[str], time_ms: int) -> Neighbours:
+    """When any of these tags was last read before this time, and first read from it on."""
+    times, own = readings.c.time_ms, readings.c.tag_id == tags.c.id
+    before = select(func.max(times)).where(own, times < time_ms).scalar_subquery()
+    after = select(func.min(times)).where(own, times >= time_ms).scalar_subquery()
+    query = select(func.max(before), func.min(after)).select_from(tags)
+    with store.reading() as connection:
+        return Neighbours(*connection.execute(query.where(tags.c.name.in_(tag_names))).one())
 
 
 def joint_extent(extents: Mapping[str, Extent], tag_names: Iterable[str]) -> Extent | None:

@@ -1,0 +1,98 @@
+"""Brings one segment's results up to date, from its newest checkpoint that still holds."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from pigwatch import analysis, times
+from pigwatch.config.segment import Segment
+from pigwatch.errors import PigwatchError
+from pigwatch.jobs import strides
+from pigwatch.store import DatabaseUnavailableError, Store, readings, results, work
+from pigwatch.store.database import Lock
+from pigwatch.store.pig_runs import logged_runs
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Task:
+    segment: Segment
+    now_ms: int
+    expected_windows: int
+
+
+@dataclass(frozen=True)
+class Result:
+    segment: str
+    windows: int = 0
+    error: str | None = None
+    claimed_elsewhere: bool = False
+
+
+def fingerprint(segment: Segment) -> str:
+    return f"{analysis.VERSION}:{segment.fingerprint}"
+
+
+def run_task(store: Store, task: Task, should_stop: Callable[[], bool] = lambda: False) -> Result:
+    """A failure stays with its segment. Only a database that is away raises."""
+    name = task.segment.name
+    with work.claim(store, name) as lock:
+        if lock is None:
+            return Result(name, claimed_elsewhere=True)
+        try:
+            return Result(name, _catch_up(lock, task, should_stop))
+        except DatabaseUnavailableError:
+            raise
+        except Exception as error:
+            expected = isinstance(error, PigwatchError)
+            reason = str(error) if expected else f"{type(error).__name__}: {error}"
+            if results.record_failure(lock, name, reason):
+                logger.error("Analysis of %s failed: %s", name, reason, exc_info=not expected)
+            return Result(name, error=reason)
+
+
+def _catch_up(lock: Lock, task: Task, should_stop: Callable[[], bool]) -> int:
+    store, segment = lock.store, task.segment
+    resumed = work.resume(lock, segment.name, fingerprint(segment), segment.tag_names)
+    _warn_of_sealed_change(segment, resumed.before)
+    runs_ms = [run.time_ms for run in logged_runs(store, segment.name)]
+    checkpoint, windows = resumed.checkpoint, 0
+    for edges_ms, starts_afresh in _strides_left(store, task, resumed):
+        if should_stop():
+            return windows
+        stored = readings.read_samples(store, segment.tag_names, edges_ms[0], edges_ms[-1])
+        samples = {tag: analysis.Samples(*columns) for tag, columns in stored.items()}
+        found = analysis.analyze(
+            segment, samples, edges_ms, runs_ms, None if starts_afresh else checkpoint
+        )
+        results.save_stride(lock, resumed.segment_id, found.windows, found.checkpoint)
+        checkpoint, windows = found.checkpoint, windows + len(found.windows)
+    results.publish(lock, resumed.segment_id, times.now_ms(), strides.needless_checkpoints)
+    return windows
+
+
+def _strides_left(store: Store, task: Task, resumed: work.Resumption) -> Iterator[strides.Stride]:
+    segment, before = task.segment, resumed.before
+    tag_names = segment.tag_names
+    extent = readings.joint_extent(readings.tag_extents(store, tag_names), tag_names)
+    if extent is None:
+        return
+    start_ms = resumed.time_ms
+    if start_ms is None:
+        start_ms = strides.history_start(segment, extent, before.sealed_ms)
+    # A clock that is set back does not reopen the windows that it has closed.
+    end_ms = strides.history_end(segment, extent, max(task.now_ms, before.analysed_to_ms or 0))
+    around = partial(readings.readings_around, store, tag_names)
+    yield from strides.strides(segment, start_ms, end_ms, extent.newest_ms, around)
+
+
+def _warn_of_sealed_change(segment: Segment, progress: work.Progress) -> None:
+    sealed_ms, changed_from_ms = progress.sealed_ms, progress.changed_from_ms
+    if sealed_ms is not None and changed_from_ms is not None and changed_from_ms < sealed_ms:
+        logger.warning(
+            "Results of %s before %s stay as they are: retention has pruned their readings",
+            segment.name,
+            times.from_ms(sealed_ms, segment.calendar.timezone).isoformat(),
+        )
