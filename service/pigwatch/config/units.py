@@ -59,7 +59,7 @@ _SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "hr": 3600.0, "d": 86_400.0, "da
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+(?!\d*m3))?)\s*(.*?)\s*")
 _PRESSURE = re.compile(rf"({'|'.join(_PASCALS)}) ?\(?(g|gauge|a|abs)?\)?", re.IGNORECASE)
-_FLOW = re.compile(r"(?:(10+) ?|(?:1?e|10\^)(\d) ?)?([a-z]+3?)(?:/([a-z]+)|(?<=cf)([hd]))?")
+_FLOW = re.compile(r"(?:(10+) ?|(?:1?e|10\^)(\d) ?)?([a-z]+?3?)(?:/([a-z]+)|(?<=cf)([hd]))?")
 
 
 class UnitError(PigwatchError, ValueError):
