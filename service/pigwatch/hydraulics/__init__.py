@@ -4,7 +4,8 @@ Describe a Pipe and a Gas, then ask for their `efficiency`, `flow`, `outlet_pres
 The names below are public; the modules behind them are not.
 """
 
-from pigwatch.hydraulics.calculator import Profile, efficiency, flow, outlet_pressure, profile
+from pigwatch.hydraulics.along import Profile
+from pigwatch.hydraulics.calculator import efficiency, flow, outlet_pressure, profile
 from pigwatch.hydraulics.components import COMPONENTS
 from pigwatch.hydraulics.design import Design
 from pigwatch.hydraulics.friction import FRICTION_LAWS

@@ -1,15 +1,16 @@
 """The steady calculations as a notebook calls them: checked input, clear errors and warnings."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pigwatch.hydraulics.along import Profile, profile_along
 from pigwatch.hydraulics.design import Design
-from pigwatch.hydraulics.gas import TABLE_RANGE, Gas, properties
-from pigwatch.hydraulics.methods import PROFILE_METHODS, pressures_along
+from pigwatch.hydraulics.gas import TABLE_RANGE, Gas
+from pigwatch.hydraulics.methods import PROFILE_METHODS
 from pigwatch.hydraulics.pipe import Pipe
 from pigwatch.hydraulics.quantities import (
     Array,
@@ -21,9 +22,9 @@ from pigwatch.hydraulics.quantities import (
 )
 from pigwatch.hydraulics.roots import solve_flow, solve_outlet_pressure
 from pigwatch.hydraulics.steady import Model, Solution, measure
-from pigwatch.hydraulics.stream import Ends, stream_of
+from pigwatch.hydraulics.stream import Ends
 
-HIGHEST_EFFICIENCY = 1.2  # beyond even a perfectly smooth pipe
+HIGHEST_EFFICIENCY = 1.2  # 30 % less friction than the clean pipe's
 IMPOSSIBLE_EFFICIENCY = (
     f"an efficiency above {HIGHEST_EFFICIENCY:g} is impossible: check the meters, the units, "
     "the pipe and the friction law"
@@ -31,6 +32,8 @@ IMPOSSIBLE_EFFICIENCY = (
 _CHOKED = "the line is choked: the gas would have to reach the speed of sound"
 _NO_GAS = f"no steady flow fits these pressures and temperatures ({TABLE_RANGE})"
 _COLEBROOK = Design()
+
+Shape = tuple[int, ...]
 
 
 def efficiency(
@@ -97,11 +100,9 @@ def flow(
         outlet_temperature=outlet_temperature,
         efficiency=efficiency,
     )
-    with np.errstate(all="ignore"):
-        found, choked = solve_flow(model, ends, efficiencies)
-        _check_solved(found, choked, shape)
-        ends = ends._replace(mass_flow=found)
-        return _presented(model.solution(ends, model.balance(ends), efficiencies), shape)
+    found, choked = solve_flow(model, ends, efficiencies)
+    _check_solved(found, choked, shape)
+    return _presented(model.solution(ends._replace(mass_flow=found), efficiencies), shape)
 
 
 def outlet_pressure(
@@ -125,25 +126,8 @@ def outlet_pressure(
         outlet_temperature=outlet_temperature,
         efficiency=efficiency,
     )
-    with np.errstate(all="ignore"):
-        found, choked = solve_outlet_pressure(model, ends, efficiencies)
-        _check_solved(found, choked, shape)
-        ends = ends._replace(outlet_pressure=found)
-        return _presented(model.solution(ends, model.balance(ends), efficiencies), shape)
-
-
-@dataclass(frozen=True)
-class Profile:
-    """The gas at a hundred points or more from inlet to outlet, the pipe's own among them."""
-
-    solution: Solution[float]
-    line_pack: float  # kg
-    distance: Array
-    elevation: Array
-    pressure: Array
-    temperature: Array
-    velocity: Array  # negative in reverse flow; where the bore changes, in the bore that ends
-    density: Array
+    ends = _with_outlet_pressure(model, ends, efficiencies, shape)
+    return _presented(model.solution(ends, efficiencies), shape)
 
 
 def profile(
@@ -163,50 +147,27 @@ def profile(
         raise HydraulicsError(
             f"the state along the line comes from {', '.join(PROFILE_METHODS)}, not {method!r}"
         )
-    given = {
-        "inlet_pressure": inlet_pressure,
-        "mass_flow": mass_flow,
-        "inlet_temperature": inlet_temperature,
-        "outlet_temperature": outlet_temperature,
-        "efficiency": efficiency,
-    }
-    ends, _, shape = _rows(True, **given)
+    model = Model.of(pipe, gas, design, method)
+    ends, efficiencies, shape = _rows(
+        inlet_pressure=inlet_pressure,
+        mass_flow=mass_flow,
+        inlet_temperature=inlet_temperature,
+        outlet_temperature=outlet_temperature,
+        efficiency=efficiency,
+    )
     if shape:
         raise HydraulicsError("a profile is of one flow: give numbers, not arrays")
-    solution = outlet_pressure(pipe, gas, **given, method=method, design=design)  # type: ignore[arg-type]
-    ends = ends._replace(outlet_pressure=np.array([solution.outlet_pressure]))
-    return _along(Model.of(pipe, gas, design, method), ends, solution)
+    ends = _with_outlet_pressure(model, ends, efficiencies, shape)
+    return profile_along(model, ends, _presented(model.solution(ends, efficiencies), shape))
 
 
-def _along(model: Model, ends: Ends, solution: Solution[float]) -> Profile:
-    backward = solution.mass_flow < 0
-    pipe, ends = (model.pipe.mirrored(), ends.mirrored()) if backward else (model.pipe, ends)
-    with np.errstate(all="ignore"):
-        stream = stream_of(pipe, model.gas, model.design, ends)
-    pressure, temperature = pressures_along(stream, solution.method)
-    if backward:
-        pressure, temperature = pressure[::-1], temperature[::-1]
-    if solution.method == "profile":
-        density = properties(model.gas, pressure, temperature).density
-    else:
-        density = pressure / (stream.mean.compressibility * model.gas.gas_constant * temperature)
-    cells = pipe.cells.mirrored() if backward else pipe.cells
-    area = np.pi / 4 * cells.diameter**2
-    line_pack = float((density[1:] + density[:-1]) / 2 @ (area * np.diff(cells.distance)))
-    velocity = solution.mass_flow / (density * np.r_[area[0], area])
-    return Profile(
-        solution,
-        line_pack,
-        cells.distance,
-        cells.elevation,
-        pressure,
-        temperature,
-        velocity,
-        density,
-    )
+def _with_outlet_pressure(model: Model, ends: Ends, efficiencies: Array, shape: Shape) -> Ends:
+    found, choked = solve_outlet_pressure(model, ends, efficiencies)
+    _check_solved(found, choked, shape)
+    return ends._replace(outlet_pressure=found)
 
 
-def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, tuple[int, ...]]:
+def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, Shape]:
     """The ends and the efficiency as rows (NaN if not given), and the shape they came in."""
     arrays = dict.fromkeys([*Ends._fields, "efficiency"], np.array(np.nan))
     for name, values in given.items():
@@ -224,8 +185,7 @@ def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, 
 
 
 def _why_unmeasured(model: Model, failed: Ends) -> str:
-    with np.errstate(all="ignore"):
-        balance = model.balance(failed)
+    balance = model.balance(failed)
     if failed.mass_flow[0] == 0:
         return "without flow there is no friction factor"
     if balance.choked[0]:
@@ -238,17 +198,17 @@ def _why_unmeasured(model: Model, failed: Ends) -> str:
     return _NO_GAS
 
 
-def _check_solved(found: Array, choked: Mask, shape: tuple[int, ...]) -> None:
+def _check_solved(found: Array, choked: Mask, shape: Shape) -> None:
     if (failed := np.isnan(found)).any():
         raise _error(_CHOKED if choked[failed][0] else _NO_GAS, failed, shape)
 
 
-def _error(reason: str, failed: Mask, shape: tuple[int, ...]) -> HydraulicsError:
+def _error(reason: str, failed: Mask, shape: Shape) -> HydraulicsError:
     index = [int(each) for each in np.unravel_index(np.argmax(failed), shape)]
     return HydraulicsError(f"at index {index}, {reason}" if shape else reason)
 
 
-def _presented(solution: Solution[Array], shape: tuple[int, ...]) -> Solution[Any]:
+def _presented(solution: Solution[Array], shape: Shape) -> Solution[Any]:
     """The solution in the shape of the input, with its warnings given."""
     for text in solution.warnings:
         warnings.warn(text, RangeWarning, stacklevel=3)

@@ -46,7 +46,7 @@ def _terrain_warning(pipe: Pipe, method: Method) -> dict[str, Mask]:
         text = f"{method.name} ignores heights, which differ from the inlet's by over 200 m"
         return {text: np.asarray(height > _LEVEL_WITHIN)}
     if method.relation is methods.terrain_area:
-        text = f"{method.name} is first order in height, and the heights span 1 km or more"
+        text = "the terrain-area formula is first order in heights, and these span 1 km or more"
         return {text: np.asarray(np.ptp(pipe.elevation) >= _FIRST_ORDER_WITHIN)}
     return {}
 

@@ -15,6 +15,7 @@ _ROUNDING = 1e-14  # a drive below this share of p² moves nothing
 _BALANCED = 1e-6  # a larger residual marks the edge of choking or of the gas, not a root
 
 
+@np.errstate(all="ignore")
 def solve_outlet_pressure(model: Model, ends: Ends, efficiency: Array) -> tuple[Array, Mask]:
     """The outlet pressure, and whether a row without one is choked."""
     inlet = ends.inlet_pressure
@@ -33,6 +34,7 @@ def solve_outlet_pressure(model: Model, ends: Ends, efficiency: Array) -> tuple[
     return outlet, _either_chokes(model, [ends._replace(outlet_pressure=edge) for edge in edges])
 
 
+@np.errstate(all="ignore")
 def solve_flow(model: Model, ends: Ends, efficiency: Array) -> tuple[Array, Mask]:
     """The mass flow, forward if the pressures can drive one, and whether a row is choked."""
     flow, choked = _forward_flow(model, ends, efficiency)

@@ -64,6 +64,7 @@ class Model:
     def mirrored(self) -> "Model":
         return replace(self, pipe=self.pipe.mirrored())
 
+    @np.errstate(all="ignore")
     def balance(self, ends: Ends) -> Balance:
         """The method's relation for each row, in that row's direction of flow."""
         backward = ends.mass_flow < 0
@@ -81,7 +82,12 @@ class Model:
         flow = mass_flow / efficiency if self.method.law else mass_flow
         return design_friction_factor(self.pipe, self.gas, self.design, flow, viscosity)
 
-    def solution(self, ends: Ends, balance: Balance, efficiency: Array) -> Solution[Array]:
+    @np.errstate(all="ignore")
+    def solution(self, ends: Ends, efficiency: Array | None = None) -> Solution[Array]:
+        """All that follows from the ends, with the efficiency measured unless it is given."""
+        balance = self.balance(ends)
+        if efficiency is None:
+            efficiency = self._measured_efficiency(ends, balance)
         pipe, design, flow, viscosity = self.pipe, self.design, ends.mass_flow, balance.viscosity
         clean = self.design_friction(flow, viscosity, efficiency)
         actual = clean / efficiency**2
@@ -104,13 +110,13 @@ class Model:
             warnings=range_warnings(pipe, self.gas, design, self.method, ends, viscosity, actual),
         )
 
-    def measured_efficiency(self, ends: Ends, balance: Balance) -> Array:
+    def _measured_efficiency(self, ends: Ends, balance: Balance) -> Array:
         """NaN where no friction factor fits."""
         factor = balance.drive / (ends.mass_flow**2 * balance.resistance)
         possible = (balance.drive > 0) & (factor > 0) & np.isfinite(factor) & ~balance.choked
         factor = np.where(possible, factor, np.nan)
         efficiency = np.ones(len(factor))
-        # λs(M/E) depends on E by a power of 0.2 at most, so each pass gains a digit.
+        # In a flow equation λs(M/E) goes as E^0.2 at most, so each pass gains a digit.
         for _ in range(14 if self.method.law else 1):
             clean = self.design_friction(ends.mass_flow, balance.viscosity, efficiency)
             efficiency = np.sqrt(clean / factor)
@@ -119,10 +125,7 @@ class Model:
 
 def measure(pipe: Pipe, gas: Gas, design: Design, method: str, ends: Ends) -> Solution[Array]:
     """λ and E for each row. An impossible row gets NaN: it neither raises nor warns."""
-    model = Model.of(pipe, gas, design, method)
     ends = Ends(*(np.array(each, dtype=np.float64) for each in ends))
     for pressure in (ends.inlet_pressure, ends.outlet_pressure):
         pressure[pressure <= 0] = np.nan
-    with np.errstate(all="ignore"):
-        balance = model.balance(ends)
-        return model.solution(ends, balance, model.measured_efficiency(ends, balance))
+    return Model.of(pipe, gas, design, method).solution(ends)
