@@ -2,7 +2,7 @@
 
 import typer
 
-from pigwatch.cli import analyze, calc, setup
+from pigwatch.cli import analyze, calc, serve, setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -15,6 +15,7 @@ app = typer.Typer(
 app.command()(setup.init)
 app.command()(setup.check)
 app.command()(analyze.analyze)
+app.command()(serve.serve)
 app.command()(analyze.log_pig_run)
 app.add_typer(calc.app, name="calc")
 

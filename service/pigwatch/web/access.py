@@ -47,6 +47,9 @@ class Access:
             )
 
 
+OPEN = Access()
+
+
 def access_for(host: str, *, allow_anonymous: bool, host_names: Iterable[str]) -> Access:
     """The access for a server that listens on `host`, with tokens from the environment."""
     read_token, write_token = _read_token(READ_TOKEN), _read_token(WRITE_TOKEN)

@@ -1,0 +1,125 @@
+"""/metrics and /healthz. Both answer promptly, whatever the database and other requests do."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import anyio
+from fastapi.responses import JSONResponse, Response
+from prometheus_client import PROCESS_COLLECTOR, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from pigwatch.config import LiveConfig
+from pigwatch.jobs.schedule import Health, Schedule
+from pigwatch.jobs.sources import Sources, SourceStatus
+from pigwatch.store import Store, StoreError
+from pigwatch.store.status import SegmentStatus, fleet_status
+from pigwatch.times import SECOND_MS
+from pigwatch.web.probe import Probe
+from pigwatch.web.segment_metrics import segment_metrics
+
+# The format that every Prometheus reads.
+_TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+
+
+class Background(NamedTuple):
+    schedule: Schedule
+    sources: Sources
+
+
+class Monitor:
+    def __init__(
+        self, live_config: LiveConfig, store: Store, background: Background | None
+    ) -> None:
+        self._live_config = live_config
+        self._background = background
+        self._ping = Probe(store.ping)
+        self._fleet = Probe(partial(_readable_fleet, store))
+        # Its own thread: the shared ones may all be waiting for the database.
+        self._thread = anyio.CapacityLimiter(1)
+
+    async def metrics(self) -> Response:
+        """The segments' results and the service's health, for Prometheus."""
+        try:
+            fleet = await self._fleet.ask()
+        except StoreError:
+            fleet = None
+        collector = _Collector(self._live_config, fleet, self._background)
+        text = await anyio.to_thread.run_sync(generate_latest, collector, limiter=self._thread)
+        return Response(text, media_type=_TEXT_FORMAT)
+
+    async def healthz(self) -> JSONResponse:
+        """200 while the database answers and the schedule runs, else 503. It needs no token."""
+        parts = {"database": "ok"}
+        try:
+            await self._ping.ask()
+        except StoreError:
+            parts["database"] = "unavailable"
+        if self._background:
+            parts["schedule"] = "failing" if _fails(self._background.schedule.health()) else "ok"
+        if all(state == "ok" for state in parts.values()):
+            return JSONResponse({"status": "ok", **parts})
+        return JSONResponse({"status": "unavailable", **parts}, 503)
+
+
+def _readable_fleet(store: Store) -> dict[str, SegmentStatus]:
+    store.ping()  # a newer release may have changed what the tables mean
+    return fleet_status(store)
+
+
+def _fails(schedule: Health) -> bool:
+    return not schedule.alive or schedule.error is not None
+
+
+@dataclass(frozen=True)
+class _Collector:
+    live_config: LiveConfig
+    fleet: Mapping[str, SegmentStatus] | None
+    background: Background | None
+
+    def collect(self) -> Iterator[Metric]:
+        config = self.live_config.current()
+        if self.fleet is not None:
+            yield from segment_metrics(config, self.fleet)
+        yield _gauge("database_up", "1 if the database could be read.", self.fleet is not None)
+        yield _gauge(
+            "configuration_valid",
+            "0 while an edit has a mistake and the last good configuration is in use.",
+            self.live_config.error is None,
+        )
+        if self.background:
+            yield from _schedule_metrics(self.background.schedule.health())
+            yield from _source_metrics(self.background.sources.statuses())
+        yield from PROCESS_COLLECTOR.collect()
+
+
+def _gauge(name: str, help: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"pigwatch_{name}", help, value)
+
+
+def _schedule_metrics(schedule: Health) -> Iterator[Metric]:
+    yield _gauge("schedule_failing", "1 if the last tick failed as a whole.", _fails(schedule))
+    yield CounterMetricFamily("pigwatch_ticks", "Ticks that have ended.", schedule.ticks)
+    if schedule.last_success_ms is not None:
+        ended = schedule.last_success_ms / SECOND_MS
+        yield _gauge("last_tick_timestamp_seconds", "When a tick last succeeded.", ended)
+    if schedule.duration_seconds is not None:
+        yield _gauge("tick_duration_seconds", "The last tick's length.", schedule.duration_seconds)
+
+
+def _source_metrics(sources: list[SourceStatus]) -> Iterator[Metric]:
+    gauge, counter = (
+        partial(family, labels=["source"]) for family in (GaugeMetricFamily, CounterMetricFamily)
+    )
+    connected = gauge("pigwatch_source_connected", "1 if the source is connected.")
+    newest = gauge("pigwatch_source_last_reading_timestamp_seconds", "Its newest reading's time.")
+    stored = counter("pigwatch_source_readings", "Readings stored from the source.")
+    rejected = counter("pigwatch_source_rejected", "What it sent that could not be stored.")
+    for source in sources:
+        connected.add_metric([source.name], source.connected)
+        stored.add_metric([source.name], source.stored)
+        rejected.add_metric([source.name], source.rejected)
+        if source.newest_reading_ms is not None:
+            newest.add_metric([source.name], source.newest_reading_ms / SECOND_MS)
+    yield from (connected, newest, stored, rejected)

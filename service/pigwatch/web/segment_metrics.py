@@ -1,0 +1,112 @@
+"""Each segment's results as Prometheus gauges. What is unknown is left out, never 0."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from prometheus_client.core import GaugeMetricFamily
+
+from pigwatch.config import Config
+from pigwatch.store.status import SegmentStatus, Window
+from pigwatch.times import SECOND_MS
+
+
+class _Gauge(NamedTuple):
+    name: str
+    column: str
+    help: str
+
+
+# From the last window that had an answer: these stay through a shut-in or an outage.
+_MEASURED = (
+    _Gauge("efficiency_ratio", "efficiency", "Hydraulic efficiency E in the last valid window."),
+    _Gauge("efficiency_low_ratio", "efficiency_low", "Lower end of E's 95 % interval."),
+    _Gauge("efficiency_high_ratio", "efficiency_high", "Upper end of E's 95 % interval."),
+    _Gauge("friction_factor", "friction_factor", "Measured Darcy friction factor."),
+    _Gauge("design_friction_factor", "design_friction_factor", "That of the pipe as designed."),
+    _Gauge("capacity_lost_ratio", "capacity_lost", "Share of the design flow lost to fouling."),
+    _Gauge("extra_pressure_drop_pascals", "extra_pressure_drop", "Pressure lost to fouling."),
+    _Gauge("extra_power_watts", "extra_power", "Compression power that makes up for fouling."),
+    _Gauge("last_valid_window_timestamp_seconds", "end_ms", "End of the last valid window."),
+)
+# From the latest window, but only once there has been an answer to judge by.
+_CONDITION = (
+    _Gauge("smoothed_efficiency_ratio", "smoothed_efficiency", "The E that decides if it is due."),
+    _Gauge("due_threshold_ratio", "threshold", "The smoothed E below which a pig is due."),
+    _Gauge("pigging_due", "pigging_due", "1 if the segment needs a pig."),
+    _Gauge("due_forecast_timestamp_seconds", "due_forecast_ms", "When it will be, or became, due."),
+    _Gauge("sudden_fall", "sudden_fall", "1 if E has fallen too fast for fouling."),
+)
+_LATEST = (
+    _Gauge("last_window_timestamp_seconds", "end_ms", "End of the latest window, valid or not."),
+    _Gauge("last_cleaning_timestamp_seconds", "last_cleaning_ms", "The last known pig run."),
+    _Gauge("meter_imbalance_ratio", "meter_imbalance", "Share of the flow not accounted for."),
+    _Gauge("meters_disagree", "meters_disagree", "1 if that suggests a meter fault or a leak."),
+    _Gauge("gauge_offset_pascals", "gauge_offset", "Outlet gauge's error against the inlet's."),
+    _Gauge("gauge_drifting", "gauge_drifting", "1 if the pressure gauges need recalibrating."),
+)
+
+
+def segment_metrics(
+    config: Config, stored: Mapping[str, SegmentStatus]
+) -> Iterator[GaugeMetricFamily]:
+    watched = [segment for segment in config.segments.values() if segment.tags]
+    fleet = {segment.name: stored[segment.name] for segment in watched if segment.name in stored}
+    latest = {name: status.latest for name, status in fleet.items() if status.latest}
+    valid = {name: status.last_valid for name, status in fleet.items() if status.last_valid}
+    judged = {name: window for name, window in latest.items() if name in valid}
+
+    for gauges, windows in ((_MEASURED, valid), (_CONDITION, judged), (_LATEST, latest)):
+        yield from (_column(gauge, windows) for gauge in gauges)
+    yield _qualities(latest)
+    yield _faults(latest)
+    yield _by_segment(
+        "stale_after_seconds",
+        "How old the latest window may be before the segment's data is stale.",
+        {segment.name: segment.stale_after_ms / SECOND_MS for segment in watched},
+    )
+    yield _by_segment(
+        "job_failing",
+        "1 if the segment's last analysis failed.",
+        {name: status.error is not None for name, status in fleet.items()},
+    )
+
+
+def _by_segment(name: str, help: str, values: Mapping[str, float]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(f"pigwatch_{name}", help, labels=["segment"])
+    for segment, value in values.items():
+        family.add_metric([segment], value)
+    return family
+
+
+def _column(gauge: _Gauge, windows: Mapping[str, Window]) -> GaugeMetricFamily:
+    per_unit = SECOND_MS if gauge.column.endswith("_ms") else 1
+    known = {
+        segment: value / per_unit
+        for segment, window in windows.items()
+        if (value := window[gauge.column]) is not None
+    }
+    return _by_segment(gauge.name, gauge.help, known)
+
+
+def _qualities(latest: Mapping[str, Window]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(
+        "pigwatch_window_quality",
+        "1 for the latest window's quality: ok, or why it has no answer.",
+        labels=["segment", "quality"],
+    )
+    for segment, window in latest.items():
+        family.add_metric([segment, window["quality"]], 1)
+    return family
+
+
+def _faults(latest: Mapping[str, Window]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(
+        "pigwatch_instrument_fault",
+        "1 for each tag that was not believed in the latest window.",
+        labels=["segment", "tag", "reason"],
+    )
+    for segment, window in latest.items():
+        for tag, reason in json.loads(window["faults"] or "{}").items():
+            family.add_metric([segment, tag, reason], 1)
+    return family

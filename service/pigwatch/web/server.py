@@ -1,0 +1,80 @@
+"""The running service: the schedule, the sources and the web server, started and stopped as one."""
+
+import logging
+import os
+import signal
+import socket
+from contextlib import ExitStack
+
+import uvicorn
+
+from pigwatch.config import LiveConfig
+from pigwatch.errors import PigwatchError
+from pigwatch.jobs.schedule import Schedule
+from pigwatch.jobs.sources import Sources
+from pigwatch.store import Store
+from pigwatch.web.access import OPEN, Access
+from pigwatch.web.app import create_app
+from pigwatch.web.health import Background
+
+logger = logging.getLogger(__name__)
+
+# How long requests under way may take to finish. One that is cut off was never acknowledged.
+_GRACE_SECONDS = 5
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        resolved = socket.getaddrinfo(host, port, family, socket.SOCK_STREAM)[0][4]
+        listener = socket.create_server(resolved, family=family)
+    except (OSError, UnicodeError) as error:
+        number = getattr(error, "errno", None) or 0
+        reason = os.strerror(number) if number > 0 else "no such host"
+        raise PigwatchError(f"cannot listen on {host}, port {port}: {reason}") from None
+    # asyncio sets this only on sockets of its own making; without it small answers wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def address(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def serve(
+    listener: socket.socket, live_config: LiveConfig, store: Store, access: Access = OPEN
+) -> None:
+    """Run until SIGTERM or SIGINT, then finish what is under way and return."""
+    schedule, sources = Schedule(store, live_config), Sources(store, live_config)
+    server = _Server(
+        uvicorn.Config(
+            create_app(live_config, store, access, Background(schedule, sources)),
+            log_config=None,
+            access_log=False,  # a token put in a URL by mistake would be in it
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        ),
+        store,
+    )
+    with ExitStack() as running:
+        # uvicorn passes a signal on when it has stopped, which would kill us before the rest had.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            running.callback(signal.signal, number, signal.signal(number, server.handle_exit))
+        for part in (sources, schedule):
+            part.start()
+            running.callback(part.stop)
+        logger.info("Serving %s with the database %s", address(listener), store)
+        server.run([listener])
+    logger.info("Stopped")
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, store: Store) -> None:
+        super().__init__(config)
+        self._store = store
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._store.stop_waiting()
+        await super().shutdown(sockets)
