@@ -38,7 +38,7 @@ def test_a_meter_scatters_by_its_noise_around_a_small_bias():
     error = simulate(days=10).readings["FT-201"] / simulate(days=10, noise=0).readings["FT-201"] - 1
 
     assert error.std() == pytest.approx(0.004, rel=0.1)
-    assert abs(error.mean()) < 0.0033
+    assert abs(error.mean()) < 0.0028
 
 
 def test_readings_do_not_depend_on_how_often_they_are_fetched():

@@ -17,8 +17,8 @@ class _Errors(NamedTuple):
 
 
 # Shares of the usual pressure for a gauge, of each reading for a meter, and kelvins.
-_GAUGE = _Errors(noise=2.5e-4, bias=3e-4)
-_METER = _Errors(noise=4e-3, bias=3e-3)
+_GAUGE = _Errors(noise=2.5e-4, bias=2.5e-4)
+_METER = _Errors(noise=4e-3, bias=2.5e-3)
 _THERMOMETER = _Errors(noise=0.1, bias=0.2)
 
 
