@@ -2,7 +2,7 @@
 
 import typer
 
-from pigwatch.cli import analyze, calc, serve, setup
+from pigwatch.cli import analyze, calc, importing, serve, setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -14,6 +14,7 @@ app = typer.Typer(
 )
 app.command()(setup.init)
 app.command()(setup.check)
+app.command("import")(importing.import_files)
 app.command()(analyze.analyze)
 app.command()(serve.serve)
 app.command()(analyze.log_pig_run)

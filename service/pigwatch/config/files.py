@@ -2,25 +2,32 @@
 
 import codecs
 from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import field_validator
 
 from pigwatch.config.fields import Section
+from pigwatch.config.mistakes import one_of
 
 Dialect = Literal["opc-da", "opc-ua", "aveva", "aspen", "ignition", "wincc"]
 
 
 class FileSettings(Section):
+    timezone: ZoneInfo | None = None  # for a historian whose clock is not the operators'
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     quality: Dialect | None = None
+    ignore_units: bool = False
+
+    @field_validator("timezone", mode="before")
+    @classmethod
+    def _is_a_known_zone(cls, name: object) -> ZoneInfo:
+        return ZoneInfo(one_of(available_timezones(), "time zone")(str(name)))
 
     @field_validator("encoding")
     @classmethod
-    def _is_a_known_encoding(cls, name: str | None) -> str | None:
-        if name is None:
-            return None
+    def _is_a_known_encoding(cls, name: str) -> str:
         try:
             b"0".decode(name, "ignore")
         except (LookupError, ValueError):

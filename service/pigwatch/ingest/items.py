@@ -16,6 +16,7 @@ from pigwatch.config.load import Config
 from pigwatch.ingest.quality import is_good
 from pigwatch.ingest.readings import readings_frame
 from pigwatch.ingest.tags import NOT_CONFIGURED, TagIndex
+from pigwatch.ingest.tally import UNKNOWN_TAG as UNKNOWN_TAG
 from pigwatch.ingest.time_checks import impossible_times
 from pigwatch.tables.errors import TableError, quoted
 from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number
@@ -23,7 +24,7 @@ from pigwatch.tables.table import Column
 from pigwatch.tables.timestamps import Stamps, TimeReader, from_numbers
 from pigwatch.tables.zones import RepeatedHours, to_instants
 
-UNKNOWN_TAG = "the tag is not configured"
+_CAME_TWICE = "a time without an offset in the hour that repeats in autumn"
 
 
 class Item(NamedTuple):
@@ -90,8 +91,7 @@ def _times(
         delay, is_assumed = hours.decide(repeated)
         instants.ms[repeated] += delay
         for index in repeated[is_assumed].tolist():
-            time = quoted(items[index].time)
-            reasons.setdefault(index, f"{time} came twice when the clocks went back: add an offset")
+            reasons.setdefault(index, f"{_CAME_TWICE}: {quoted(items[index].time)}")
     return instants.ms
 
 
@@ -128,7 +128,9 @@ def _value(value: object, decimal: DecimalMark | None) -> float:
     try:
         return float(NumberReader(decimal, True, list).read(Column.of([text]))[0])
     except TableError:
-        raise TableError(f"the comma in {quoted(text)} is in doubt: send a number") from None
+        raise TableError(
+            f"a comma that could be a decimal or a thousands mark: {quoted(text)}"
+        ) from None
 
 
 def _number(value: object) -> float:

@@ -10,7 +10,7 @@ from pigwatch.config.files import Dialect
 from pigwatch.tables.errors import TableError, option_hint, quoted
 from pigwatch.tables.table import Column, Mask
 
-__all__ = ["Dialect", "UnknownDialectError", "are_good", "is_good"]
+__all__ = ["Dialect", "UnknownDialectError", "are_good", "is_good", "is_good_word"]
 
 _IS_GOOD: dict[Dialect, Callable[[int], bool]] = {
     # The high byte is the vendor's own.
@@ -34,7 +34,7 @@ def is_good(quality: object, dialect: Dialect | None) -> bool:
     """Judge a code, a word or a boolean. No quality at all is no complaint."""
     text = "" if quality is None else str(quality).strip().casefold()
     if not (match := _CODE.fullmatch(text)):
-        return not text or bool(_GOOD_WORD.fullmatch(text))
+        return not text or is_good_word(text)
     code = int(match[1]) if match[1] else int(match[2], 16)
     if dialect:
         return _IS_GOOD[dialect](code)
@@ -44,6 +44,10 @@ def is_good(quality: object, dialect: Dialect | None) -> bool:
         f"the meaning of quality {quoted(quality)} depends on the system that wrote it: "
         f"{option_hint('quality', *get_args(Dialect))}"
     )
+
+
+def is_good_word(text: str) -> bool:
+    return bool(_GOOD_WORD.fullmatch(text.casefold()))
 
 
 def are_good(column: Column, dialect: Dialect | None) -> Mask:

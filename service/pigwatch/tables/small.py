@@ -1,7 +1,6 @@
 """Short tables in which every row matters, so a cell that cannot be read is an error."""
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -11,8 +10,9 @@ import numpy as np
 from pigwatch.tables.errors import TableError, TooLargeError, quoted
 from pigwatch.tables.formats import open_tables
 from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number
+from pigwatch.tables.spellings import stated_zone
 from pigwatch.tables.table import Column, Floats, Table
-from pigwatch.tables.timestamps import DateOrder, TimeReader
+from pigwatch.tables.timestamps import DateOrder, TimeReader, joined
 from pigwatch.tables.zones import Instants, to_instants
 from pigwatch.times import from_ms
 
@@ -23,7 +23,6 @@ MAX_ROWS = 1_000_000
 class SmallTable:
     """The rows below a header. Errors leave it to the caller to name the file."""
 
-    format: str
     header: list[str]
     units: list[str]  # the row below the header, if it has no number or time
     rows: list[int]
@@ -46,11 +45,12 @@ class SmallTable:
         self, indexes: Collection[int], zone: ZoneInfo, date_order: DateOrder | None
     ) -> list[int]:
         """Instants from one column, or from a date and a time column."""
-        texts = [" ".join(record[i] for i in indexes).strip() for record in self.records]
-        column = Column.of(texts, self.rows)
-        instants = to_instants(TimeReader(date_order, zone, list).read(column), zone)
-        for place, (row, text) in enumerate(zip(self.rows, texts, strict=True)):
+        column = joined([self._column(index) for index in indexes])
+        stated = next(filter(None, (stated_zone(self.header[index]) for index in indexes)), None)
+        instants = to_instants(TimeReader(date_order, zone, list).read(column), stated or zone)
+        for place, (row, record) in enumerate(zip(self.rows, self.records, strict=True)):
             if problem := _problem(instants, place, zone):
+                text = " ".join(record[index] for index in indexes)
                 raise TableError(f"row {row}: {quoted(text)} {problem}")
         return [int(ms) for ms in instants.ms]
 
@@ -68,10 +68,11 @@ def read_small_table(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    words: Collection[str] = (),
 ) -> SmallTable:
     """The table under the first row that `is_header` accepts, on whichever sheet that is."""
     first_row: list[str] = []
-    for table in open_tables(path, encoding=encoding, sheet=sheet):
+    for table in open_tables(path, encoding=encoding, sheet=sheet, words=words):
         for index, row in enumerate(table.head):
             if is_header(row):
                 return _below(table, index)
@@ -90,15 +91,6 @@ def parse_time(text: str, zone: ZoneInfo) -> int:
     if problem := _problem(instants, 0, zone):
         raise TableError(f"{quoted(text)} {problem}")
     return int(instants.ms[0])
-
-
-@contextmanager
-def naming(file: object) -> Iterator[None]:
-    """Put the file's name before the message of any TableError."""
-    try:
-        yield
-    except TableError as error:
-        raise type(error)(f"{file}: {error}") from None
 
 
 def _problem(instants: Instants, place: int, zone: ZoneInfo) -> str | None:
@@ -124,7 +116,7 @@ def _below(table: Table, header_index: int) -> SmallTable:
     if found and _is_units_row(found[0][1]) and len(found) > 1:
         units = found.pop(0)[1]
     rows, records = [row for row, _ in found], [record for _, record in found]
-    return SmallTable(table.format, header, units, rows, records, table.favours_point)
+    return SmallTable(header, units, rows, records, table.favours_point)
 
 
 def _is_units_row(record: list[str]) -> bool:

@@ -6,7 +6,7 @@ Each half takes few different values in a file, so each value is parsed only onc
 
 import re
 import unicodedata
-from datetime import date
+from datetime import date, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from math import nan
 from typing import NamedTuple
@@ -29,6 +29,10 @@ _MONTH_NAMES = (
     "nov|lis|ноя",
     "dec|dez|déc|dic|gru|дек",
 )
+# A database or a spreadsheet pads a date with midnight, and a time of day with its day zero.
+MIDNIGHT = r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$"
+DAY_ZERO = r"^(1899-12-3[01]|1900-01-01)[ T]"
+
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _NAME = r"[^\W\d_]{3,}"
 _DATES = [
@@ -47,6 +51,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>.*)"
 )
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?(?: ?utc| ?\[.*\])?")
+_STATED_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?(?![a-z])")
 
 
 class DateAndHour(NamedTuple):
@@ -89,7 +94,7 @@ def date_and_hour(text: str) -> DateAndHour:
 @lru_cache(maxsize=65_536)
 def rest_of_time(text: str, zone: ZoneInfo) -> RestOfTime:
     match = _CLOCK.fullmatch(_plain(text[:80]))
-    offset = offset_ms(match["zone"], zone) if match and match["zone"] else nan
+    offset = _offset_ms(match["zone"], zone) if match and match["zone"] else nan
     if not match or offset is None:
         return RestOfTime()
     milliseconds = int((match["fraction"] or "").ljust(3, "0")[:3])
@@ -100,7 +105,14 @@ def rest_of_time(text: str, zone: ZoneInfo) -> RestOfTime:
     )
 
 
-def offset_ms(text: str, zone: ZoneInfo) -> int | None:
+def stated_zone(name: str) -> tzinfo | None:
+    """The zone in a column's name, such as "Time (UTC)" or "time_utc+1"."""
+    match = _STATED_ZONE.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    offset = _offset_ms(match[0], ZoneInfo("UTC")) if match else None
+    return None if offset is None else timezone(timedelta(milliseconds=offset))
+
+
+def _offset_ms(text: str, zone: ZoneInfo) -> int | None:
     """The offset that "z", "+01:00" or "utc-5" states, or one of the zone's own names does."""
     if not (match := _OFFSET.fullmatch(text)):
         return _abbreviations(zone).get(text)

@@ -1,6 +1,8 @@
 """Columns of times as they are written, before any time zone is applied."""
 
-from collections.abc import Callable, Iterator
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -22,6 +24,9 @@ _EXCEL_DAYS_BEFORE_1970 = 25_569
 # From 1990 to 2100. Within these years the kinds of number cannot be mistaken for each other.
 _SERIALS = (32_874, 73_051)
 _EPOCH_SECONDS = (631_152_000, 4_102_444_800)
+_PER_SECOND = (1, 1e3, 1e6, 1e9)
+# Excel saves a long number as 1.76757E+12, which has lost the time of day.
+_NUMBER = r"^\d+([.,]\d*)?$|^\d\.\d{9,}[eE]\+?\d+$"
 _COMPACT = r"^((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)(\d\d)([.,]\d+)?([Z+-].*)?$"
 _DOTTED_CLOCK = r"^([^:]+ \d\d?)\.(\d\d)\.(\d\d)$"
 _SAMPLE = 16
@@ -119,7 +124,7 @@ class TimeReader:
 def from_numbers(numbers: Floats) -> Stamps:
     """Excel's serial days, which are local, and epoch seconds down to nanoseconds."""
     ms = np.full(len(numbers), np.nan)
-    for per_second in (1, 1e3, 1e6, 1e9):
+    for per_second in _PER_SECOND:
         fits = _between(numbers / per_second, _EPOCH_SECONDS)
         ms[fits] = np.floor(np.round(numbers[fits] * (1e6 / per_second)) / 1000)
     is_serial = _between(numbers, _SERIALS)
@@ -130,6 +135,37 @@ def from_numbers(numbers: Floats) -> Stamps:
     return Stamps(ms, is_serial)
 
 
+def joined(columns: Sequence[Column]) -> Column:
+    """A time column as it is, or a date and a time column as one. No time is not midnight."""
+    if len(columns) == 1:
+        return columns[0]
+    date, time = (column.trimmed() for column in columns)
+    date = pc.replace_substring_regex(date, spellings.MIDNIGHT, "")
+    time = pc.replace_substring_regex(time, spellings.DAY_ZERO, "")
+    time = pc.if_else(pc.not_equal(time, ""), time, None)
+    return Column(pc.binary_join_element_wise(date, time, " "), columns[0].rows)
+
+
+def is_spelled_time(cell: str) -> bool:
+    if re.fullmatch(_NUMBER, cell):
+        return False
+    start = re.sub(_DOTTED_CLOCK, r"\1", re.sub(_COMPACT, r"\1", cell)).partition(":")[0]
+    return not all(map(math.isnan, spellings.date_and_hour(start)[:3]))
+
+
+def is_numeric_time(cell: str) -> bool:
+    """Whether a number could be a time. It may still be a reading."""
+    if len(cell) < 5 or not re.fullmatch(_NUMBER, cell):
+        return False
+    if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d{6})?", cell):
+        return True
+    number = float(cell.replace(",", "."))
+    seconds = (number / per_second for per_second in _PER_SECOND)
+    return _SERIALS[0] <= number < _SERIALS[1] or any(
+        _EPOCH_SECONDS[0] <= each < _EPOCH_SECONDS[1] for each in seconds
+    )
+
+
 def _between(numbers: Floats, limits: tuple[int, int]) -> Mask:
     return (limits[0] <= numbers) & (numbers < limits[1])
 
@@ -138,7 +174,7 @@ def _read_unspelled(
     texts: pa.Array, column: Column, read_spelled: Callable[[Column, pa.Array], Stamps]
 ) -> Stamps:
     """Times without a colon: numbers, 20260105T060000Z and 5.1.2026 6.00.00."""
-    is_number = pc.match_substring_regex(texts, r"^\d+([.,]\d*)?$|^\d\.\d{9,}[eE]\+?\d+$")
+    is_number = pc.match_substring_regex(texts, _NUMBER)
     numbers = pc.replace_substring(pc.if_else(is_number, texts, None), ",", ".")
     stamps = from_numbers(np.asarray(numbers.cast(pa.float64())))
     if not (unread := np.isnan(stamps.ms)).any():

@@ -1,9 +1,8 @@
 """From what a local clock showed to instants, through both of the year's clock changes."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -29,7 +28,7 @@ class Instants:
         return self.second_pass_after_ms > 0
 
 
-def to_instants(stamps: Stamps, zone: ZoneInfo) -> Instants:
+def to_instants(stamps: Stamps, zone: tzinfo) -> Instants:
     first, second = np.zeros((2, len(stamps.ms)))
     if (local := stamps.is_local & ~np.isnan(stamps.ms)).any():
         first[local], second[local] = _offsets(np.clip(stamps.ms[local], *_YEARS_MS), zone)
@@ -103,7 +102,7 @@ def _groups(keys: Floats) -> list[Integers]:
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
-def _offsets(clock_ms: Floats, zone: ZoneInfo) -> Floats:
+def _offsets(clock_ms: Floats, zone: tzinfo) -> Floats:
     """The offsets before and after any change of the clock at each time."""
     days, places = np.unique(np.floor(clock_ms / DAY_MS), return_inverse=True)
     by_day = [(_offset(d * DAY_MS, 0, zone), _offset((d + 1) * DAY_MS, 1, zone)) for d in days]
@@ -116,6 +115,6 @@ def _offsets(clock_ms: Floats, zone: ZoneInfo) -> Floats:
 
 
 @lru_cache(maxsize=16_384)
-def _offset(clock_ms: float, fold: int, zone: ZoneInfo) -> float:
+def _offset(clock_ms: float, fold: int, zone: tzinfo) -> float:
     clock = datetime(1970, 1, 1, tzinfo=zone) + timedelta(milliseconds=clock_ms)
     return (clock.replace(fold=fold).utcoffset() or timedelta()) / timedelta(milliseconds=1)

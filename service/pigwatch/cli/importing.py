@@ -1,0 +1,196 @@
+"""`pigwatch import`."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pigwatch.cli.options import (
+    DEFAULT_CONFIG,
+    ConfigOption,
+    DatabaseOption,
+    database_url,
+    messages,
+    output,
+)
+from pigwatch.errors import PigwatchError
+
+if TYPE_CHECKING:
+    from pigwatch.config import Config
+    from pigwatch.config.files import FileSettings
+    from pigwatch.ingest.files.export import FileOptions
+    from pigwatch.ingest.tally import Tally
+    from pigwatch.store import Store
+
+_DOUBTS = "Where a file leaves a doubt"
+
+
+def _setting(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_DOUBTS)
+
+
+def import_files(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="CSV, TSV (maybe gzipped), xlsx or Parquet."),
+    ],
+    config: ConfigOption = DEFAULT_CONFIG,
+    db: DatabaseOption = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how each file is understood; store nothing.")
+    ] = False,
+    pig_runs: Annotated[
+        bool, typer.Option("--pig-runs", help="The files are logs of segment, time and note.")
+    ] = False,
+    tag: Annotated[str | None, _setting("NAME", "The tag of a file that names none.")] = None,
+    sheet: Annotated[str | None, _setting("NAME", "Read this sheet alone.")] = None,
+    timezone: Annotated[str | None, _setting("ZONE", "Of times without an offset.")] = None,
+    date_order: Annotated[str | None, _setting("ORDER", "dmy, mdy or ymd.")] = None,
+    decimal: Annotated[str | None, _setting("MARK", "point or comma.")] = None,
+    encoding: Annotated[str | None, _setting("NAME", "A code page, such as cp1251.")] = None,
+    quality: Annotated[
+        str | None, _setting("DIALECT", "opc-da, opc-ua, aveva, aspen, ignition or wincc.")
+    ] = None,
+    ignore_units: Annotated[
+        bool,
+        typer.Option(
+            "--ignore-units", help="The file's unit labels are wrong.", rich_help_panel=_DOUBTS
+        ),
+    ] = False,
+) -> None:
+    """Load readings. Each file is stored whole or not at all, and loading it again is harmless."""
+    from pigwatch.config import load_config
+    from pigwatch.ingest.files.export import FileOptions
+    from pigwatch.store import Store
+
+    loaded = load_config(config)
+    settings = _with_flags(
+        loaded.files,
+        timezone=timezone,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        quality=quality,
+        ignore_units=ignore_units,
+    )
+    options = FileOptions(settings, tag, sheet)
+    take = _take_pig_runs if pig_runs else _take_readings
+    with nullcontext() if dry_run else Store.open(database_url(config, db)) as store:
+        _for_each(files, lambda path, name: take(store, loaded, path, name, options))
+
+
+def _with_flags(settings: "FileSettings", **flags: object) -> "FileSettings":
+    from pydantic import ValidationError
+
+    from pigwatch.config.mistakes import first_mistake
+
+    given = {key: value for key, value in flags.items() if value}
+    try:
+        return settings.model_validate(settings.model_dump(exclude_none=True) | given)
+    except ValidationError as error:
+        mistake = first_mistake(error, type(settings))
+        raise PigwatchError(f"--{mistake.key[0]}: ".replace("_", "-") + mistake.problem) from None
+
+
+def _for_each(files: list[Path], take: Callable[[Path, str], None]) -> None:
+    """A file that is refused does not hold up the others."""
+    from pigwatch.tables import TableError
+
+    refused = 0
+    for file in files:
+        try:
+            with _rereadable(file) as path:
+                take(path, str(file))
+        except TableError as error:
+            messages.print(f"Error: {file}: {error}")
+            refused += 1
+    if refused:
+        if len(files) > 1:
+            messages.print(f"{refused} of {len(files)} files were refused.")
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _rereadable(file: Path) -> Iterator[Path]:
+    """The file itself, or a copy if it is a pipe or "-"."""
+    if str(file) != "-" and not file.is_fifo():
+        yield file
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "input")
+        with file.open("rb") if file.is_fifo() else sys.stdin.buffer as pipe, copy.open("wb") as to:
+            shutil.copyfileobj(pipe, to)
+        yield copy
+
+
+def _take_readings(
+    store: "Store | None", config: "Config", path: Path, name: str, options: "FileOptions"
+) -> None:
+    from pigwatch.jobs.intake import import_file
+
+    if store is None:
+        _preview(config, path, name, options)
+        return
+    with _progress_bar(name) as on_progress:
+        tally = import_file(store, config, path, options, on_progress)
+    _report(name, "readings", tally)
+
+
+def _take_pig_runs(
+    store: "Store | None", config: "Config", path: Path, name: str, options: "FileOptions"
+) -> None:
+    from pigwatch.jobs.intake import read_pig_run_log, store_pig_runs
+    from pigwatch.times import from_ms
+
+    runs = read_pig_run_log(path, config, options)
+    if store is not None:
+        _report(name, "pig runs", store_pig_runs(store, runs))
+        return
+    rows = [(r.segment, from_ms(r.time_ms, config.timezone).isoformat(), r.note) for r in runs]
+    output.print(f"{name}: {len(runs):,} pig runs would be logged", soft_wrap=True)
+    _print_table(("Segment", "Time", "Note"), rows)
+
+
+def _preview(config: "Config", path: Path, name: str, options: "FileOptions") -> None:
+    from pigwatch.ingest.files.description import TAG_HEADINGS, summarize_tags, tag_rows
+    from pigwatch.ingest.files.export import Export
+
+    export = Export(path, config, options)
+    with _progress_bar(name) as on_progress:
+        tags = summarize_tags(export.frames(on_progress))
+    lines = [
+        f"{name}: {tags['readings'].sum():,} readings would be stored",
+        *(f"  {line}" for line in export.tally.details()),
+        "",
+        *(f"{heading:<9} {text}" for heading, text in export.description),
+    ]
+    output.print("\n".join(lines), soft_wrap=True)
+    _print_table(TAG_HEADINGS, tag_rows(tags, export.units, config.timezone))
+
+
+def _print_table(headings: tuple[str, ...], rows: "list[Any]") -> None:
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (headings, *rows)]
+    if rows:
+        output.print("", *lines, "", sep="\n", soft_wrap=True)
+
+
+def _report(name: str, what: str, tally: "Tally") -> None:
+    messages.print(f"{name}: {tally.stored:,} {what} stored: {tally.headline()}")
+    for line in tally.details():
+        messages.print(f"  {line}")
+
+
+@contextmanager
+def _progress_bar(name: str) -> Iterator[Callable[[float], None]]:
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=messages, transient=True, disable=not messages.is_terminal) as progress:
+        task = progress.add_task(escape(name), total=1.0)
+        yield lambda share: progress.update(task, completed=share)

@@ -1,0 +1,1 @@
+"""Historian exports and pig-run logs: from a table's cells to what they mean."""

@@ -1,0 +1,86 @@
+"""The one way in for readings. Each call is one transaction, so a failure leaves nothing.
+
+A file that is refused raises TableError, whose message leaves it to the caller to name the file.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pigwatch.config import Config
+from pigwatch.config.files import Dialect
+from pigwatch.errors import PigwatchError
+from pigwatch.ingest.files.export import Export, FileOptions
+from pigwatch.ingest.files.pig_runs import LoggedRun, read_pig_runs
+from pigwatch.ingest.items import Failure, Item, read_items
+from pigwatch.ingest.tally import UNKNOWN_TAG, Tally
+from pigwatch.jobs.pig_runs import check_pig_run
+from pigwatch.store import Store
+from pigwatch.store.pig_runs import add_runs, logged_runs
+from pigwatch.store.writer import write_readings
+from pigwatch.tables import TableError
+from pigwatch.tables.table import Source
+
+
+def import_file(
+    store: Store,
+    config: Config,
+    source: Source,
+    options: FileOptions | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Tally:
+    """Store the readings of a file, or of its bytes. `on_progress` gets the share done."""
+    export = Export(source, config, options or FileOptions())
+    return _write(store, export.frames(on_progress), export.tally)
+
+
+def store_items(
+    store: Store, config: Config, items: Sequence[Item], dialect: Dialect | None = None
+) -> tuple[Tally, list[Failure]]:
+    """Store the items that are readings, and say why the others are not."""
+    readings = read_items(items, config, dialect)
+    tally = store_frame(store, readings.frame)
+    for failure in readings.failures:
+        if failure.reason == UNKNOWN_TAG:
+            tally.skip_unknown(failure.tag, 1)
+        else:
+            reason, _, detail = failure.reason.partition(": ")
+            tally.skip(reason, 1, detail)
+    return tally, readings.failures
+
+
+def store_frame(store: Store, frame: pd.DataFrame) -> Tally:
+    tally = Tally()
+    tally.count(frame)
+    return _write(store, [frame], tally) if len(frame) else tally
+
+
+def read_pig_run_log(path: Path, config: Config, options: FileOptions) -> list[LoggedRun]:
+    """The runs of a log, each checked as one that is typed in would be."""
+    runs = read_pig_runs(path, config, options)
+    for run in runs:
+        try:
+            check_pig_run(run.time_ms, run.note)
+        except PigwatchError as error:
+            raise TableError(f"row {run.row}: {error}") from None
+    return runs
+
+
+def store_pig_runs(store: Store, runs: Sequence[LoggedRun]) -> Tally:
+    """Log them all. A run that is logged already keeps its note unless the file has another."""
+    before = {run.id: run for run in logged_runs(store)}
+    logged = add_runs(store, [(run.segment, run.time_ms, run.note) for run in runs])
+    after = {run.id: run for run in logged}
+    tally = Tally(new=len(after.keys() - before.keys()))
+    tally.unchanged = sum(before.get(run.id) == run for run in after.values())
+    tally.corrected = len(after) - tally.new - tally.unchanged
+    tally.skip("a later row has the same segment and time", len(logged) - len(after))
+    return tally
+
+
+def _write(store: Store, frames: Iterable[pd.DataFrame], tally: Tally) -> Tally:
+    written = write_readings(store, frames)
+    tally.new, tally.corrected, tally.unchanged = written.new, written.corrected, written.unchanged
+    tally.skip("a later row has the same tag and time", written.repeated)
+    return tally
