@@ -14,8 +14,10 @@ from pydantic import (
 )
 
 from pigwatch.config.fields import Duration, RelativePath, Section
+from pigwatch.config.secrets import read_secret, read_secret_file
+from pigwatch.errors import PigwatchError
 
-TAG_PLACEHOLDER = "{tag}"
+_TAG = "{tag}"
 
 _TOPIC_FILTER = re.compile(r"((\+|[^/+#\0]*)/)*(#|\+|[^/+#\0]*)")
 _NODE_ID = re.compile(r"(ns=\d+;|nsu=[^;]+;)?(i=(\d+|\{tag\})|[sgb]=.+)|\{tag\}")
@@ -42,7 +44,7 @@ class FolderSource(Section):
     settle: Duration = 10.0
 
 
-class _ServerSource(Section):
+class ServerSource(Section):
     """What MQTT and OPC UA share. No message repeats a value here: it may be a misplaced secret."""
 
     default_ports: ClassVar[dict[str, int]]
@@ -81,8 +83,18 @@ class _ServerSource(Section):
             raise ValueError("certificate and private_key go together; add the other")
         return self
 
+    def password(self) -> str | None:
+        """Read afresh for each connection, so that a rotated file takes effect."""
+        if self.password_file:
+            return read_secret_file(self.password_file, "password_file")
+        if not self.password_env:
+            return None
+        if password := read_secret(self.password_env):
+            return password
+        raise PigwatchError("The environment variable that password_env names is not set.")
 
-class MqttSource(_ServerSource):
+
+class MqttSource(ServerSource):
     default_ports: ClassVar[dict[str, int]] = {"mqtt": 1883, "mqtts": 8883}
 
     type: Literal["mqtt"]
@@ -102,7 +114,7 @@ class MqttSource(_ServerSource):
         return self
 
 
-class OpcUaSource(_ServerSource):
+class OpcUaSource(ServerSource):
     default_ports: ClassVar[dict[str, int]] = {"opc.tcp": 4840}
 
     type: Literal["opcua"]
@@ -119,7 +131,7 @@ class OpcUaSource(_ServerSource):
     def _names_its_nodes(self) -> Self:
         if not self.nodes and not self.node_pattern:
             raise ValueError('add node_pattern, such as "ns=2;s={tag}", or a table of nodes')
-        if self.node_pattern and TAG_PLACEHOLDER not in self.node_pattern:
+        if self.node_pattern and _TAG not in self.node_pattern:
             raise ValueError('node_pattern must hold {tag}, as in "ns=2;s={tag}"')
         return self
 
@@ -133,7 +145,7 @@ class OpcUaSource(_ServerSource):
         return self
 
     def node_of(self, tag: str) -> str | None:
-        by_pattern = self.node_pattern and self.node_pattern.replace(TAG_PLACEHOLDER, tag)
+        by_pattern = self.node_pattern and self.node_pattern.replace(_TAG, tag)
         return self.nodes.get(tag, by_pattern)
 
 

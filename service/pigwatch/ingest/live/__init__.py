@@ -1,0 +1,1 @@
+"""Sources that deliver by themselves. None knows the database: each is handed a Feed."""
