@@ -104,8 +104,9 @@ class Schedule:
             self._job.reschedule("interval", seconds=config.service.tick_ms / 1000)
         self._store.ping()
         for task in start_cycle(self._store, config, now_ms()):
-            if not should_stop():
-                run_task(self._store, task, should_stop)
+            run_task(self._store, task, should_stop)
+            if should_stop():
+                break
         if self._pruning_is_due(config) and not should_stop():
             prune_readings(self._store, config, now_ms(), should_stop)
             self._pruned = None if should_stop() else (config, time.monotonic())

@@ -60,7 +60,7 @@ def _catch_up(lock: Lock, task: Task, should_stop: Callable[[], bool]) -> int:
     runs_ms = [run.time_ms for run in logged_runs(store, segment.name)]
     checkpoint, windows = resumed.checkpoint, 0
     for edges_ms, starts_afresh in _strides_left(store, task, resumed):
-        if should_stop():
+        if windows and should_stop():
             return windows
         stored = readings.read_samples(store, segment.tag_names, edges_ms[0], edges_ms[-1])
         samples = {tag: analysis.Samples(*columns) for tag, columns in stored.items()}

@@ -50,7 +50,7 @@ def on_dask(store: Store, tasks: Sequence[Task], address: str) -> Iterator[Resul
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise PigwatchError("--dask needs the dask extra: pip install 'pigwatch[dask]'") from None
+        raise PigwatchError("--dask needs Pigwatch installed with its dask extra") from None
     try:
         client = Client(address, timeout=_DASK_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -77,16 +77,14 @@ def delete_run(store: Store, run_id: int) -> PigRun:
 
 
 def _add(connection: Connection, segment_id: int, time_ms: int, note: str) -> PigRun:
-    run_id = _id_at(connection, segment_id, time_ms)
-    if run_id is None:
-        inserted = connection.execute(
-            pig_runs.insert().values(segment_id=segment_id, time_ms=time_ms, note=note)
-        )
-        (run_id,) = inserted.inserted_primary_key or ()
+    key = {"segment_id": segment_id, "time_ms": time_ms}
+    if _id_at(connection, segment_id, time_ms) is None:
+        connection.execute(pig_runs.insert().values(**key, note=note))
         _mark_changed(connection, segment_id, time_ms)
     elif note:
-        connection.execute(update(pig_runs).where(pig_runs.c.id == run_id).values(note=note))
-    return _run(connection, run_id)
+        connection.execute(update(pig_runs).filter_by(**key).values(note=note))
+    same_run = (pig_runs.c.segment_id == segment_id) & (pig_runs.c.time_ms == time_ms)
+    return PigRun(*connection.execute(_RUNS.where(same_run)).one())
 
 
 def _id_at(connection: Connection, segment_id: int, time_ms: int) -> int | None:

@@ -65,8 +65,8 @@ class _Writer:
             self._store.backend.update_readings(self._connection, rows[corrected])
         changed = new | corrected
         self._remember(tag_ids[changed], times[changed])
-        counts = (int(mask.sum()) for mask in (new, corrected, ~changed))
-        return Written(*counts, repeated=len(frame) - len(rows))
+        unchanged, repeated = int((~changed).sum()), len(frame) - len(rows)
+        return Written(int(new.sum()), int(corrected.sum()), unchanged, repeated)
 
     def note_changes(self) -> None:
         """Last, and in order of id: the tags' rows stay locked briefly and never in a circle."""

@@ -1,0 +1,84 @@
+import traceback
+
+import pytest
+from sqlalchemy import text
+
+from pigwatch.store import DatabaseUnavailableError, Store, StoreError
+from pigwatch.store.pig_runs import add_runs, logged_runs
+from tests.support.processes import free_port
+
+SECRET = "hunter" + "2"
+
+
+@pytest.mark.parametrize(
+    ("url", "message"),
+    [
+        ("postgresql://me:{secret}@127.0.0.1:{port}/gas", "me@127.0.0.1:.* is unavailable"),
+        ("postgres://me@127.0.0.1:{port}/gas?password={secret}", "is unavailable"),
+        ("postgresql://me:x@{secret}@127.0.0.1:{port}/gas", "%40"),
+        ("postgresql://me:{secret}/gas", "must be a URL"),
+        ("host=127.0.0.1 password={secret}", "must be a URL"),
+        ("mysql://me:{secret}@127.0.0.1:{port}/gas", "not on mysql"),
+    ],
+)
+def test_a_bad_url_is_explained_without_its_password(url, message):
+    with pytest.raises(StoreError, match=message) as caught:
+        Store.open(url.format(secret=SECRET, port=free_port()))
+    assert SECRET not in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_wrong_password_is_named_but_not_shown(postgresql_url, shared_cluster):
+    with pytest.raises(StoreError, match="password authentication failed") as caught:
+        Store.open(postgresql_url.replace(shared_cluster.password, SECRET))
+    assert SECRET not in str(caught.value)
+
+
+def test_sqlite_needs_a_file_in_a_folder_that_exists(tmp_path):
+    with pytest.raises(StoreError, match="needs a file"):
+        Store.open("sqlite://")
+    with pytest.raises(StoreError, match="nowhere does not exist"):
+        Store.open(f"sqlite:///{tmp_path}/nowhere/pigwatch.db")
+
+
+def test_a_file_that_is_no_database_is_refused_and_kept(tmp_path):
+    path = tmp_path / "readings.csv"
+    path.write_text("timestamp,PT-101\n" * 100)
+    with pytest.raises(StoreError, match="not a database"):
+        Store.open(f"sqlite:///{path}")
+    assert path.read_text() == "timestamp,PT-101\n" * 100
+
+
+def test_a_database_keeps_its_identity_and_shares_it_with_no_other(store, database_url, tmp_path):
+    with Store.open(database_url) as same, Store.open(f"sqlite:///{tmp_path}/other.db") as other:
+        assert same.identity == store.identity != other.identity
+
+
+def test_a_lock_has_one_holder_at_a_time(store, database_url):
+    with Store.open(database_url) as other:
+        with store.lock("a") as first, other.lock("a") as second, other.lock("b") as third:
+            assert first.held()
+            assert second is None
+            assert third.held()
+        with pytest.raises(ZeroDivisionError), other.lock("a") as after:
+            after.held() / 0
+        with store.lock("a") as after_a_failure:
+            assert after_a_failure.held()
+
+
+def test_a_lock_whose_connection_is_lost_cannot_write(postgresql_url):
+    end_holder = "SELECT pg_terminate_backend(pid, 10000) FROM pg_locks JOIN pg_database"
+    end_holder += " ON oid = database WHERE locktype = 'advisory' AND datname = current_database()"
+    with Store.open(postgresql_url) as store, store.lock("a") as lock:
+        with store.reading() as connection:
+            connection.execute(text(end_holder))
+        assert not lock.held()
+        with pytest.raises(DatabaseUnavailableError), lock.writing():
+            pass
+
+
+def test_behind_a_long_write_sqlite_opens_and_reads_and_a_stopping_writer_gives_up(sqlite_url):
+    with Store.open(sqlite_url) as importer, importer.writing(), Store.open(sqlite_url) as other:
+        assert logged_runs(other) == []
+        other.stop_waiting()
+        with pytest.raises(DatabaseUnavailableError, match="busy"):
+            add_runs(other, [("north", 1, "")])
