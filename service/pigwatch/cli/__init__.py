@@ -2,7 +2,7 @@
 
 import typer
 
-from pigwatch.cli import analyze, calc, importing, serve, setup
+from pigwatch.cli import analyze, calc, importing, report, serve, setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -17,6 +17,7 @@ app.command()(setup.check)
 app.command("import")(importing.import_files)
 app.command()(analyze.analyze)
 app.command()(serve.serve)
+app.command()(report.report)
 app.command()(analyze.log_pig_run)
 app.add_typer(calc.app, name="calc")
 

@@ -1,0 +1,77 @@
+"""What the figures share: their look, and the way that times, numbers and names get into them."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from datetime import tzinfo
+from typing import Any
+
+from pigwatch.times import from_ms
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+INK, MUTED, GRID, PANEL = "var(--ink)", "var(--muted)", "var(--rule)", "var(--panel)"
+SERIES, SECOND, THIRD = "var(--series)", "var(--second)", "var(--third)"
+ALARM = "var(--alarm)"
+
+_AXIS = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+
+
+def figure(traces: Sequence[Trace], x_axis: dict[str, Any], **layout: Any) -> Figure:
+    return {
+        "data": traces,
+        "layout": {
+            "font": {"family": "var(--font)", "color": MUTED, "size": 12},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": {"l": 44, "r": 8, "t": 8, "b": 24},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+            "hovermode": "x unified",
+            "hoverlabel": {"bgcolor": PANEL, "bordercolor": GRID, "font": {"color": INK}},
+            "uirevision": "kept",  # a refresh leaves the operator's zoom alone
+            "xaxis": _AXIS | x_axis,
+            **layout,
+        },
+    }
+
+
+def time_axis(start_ms: float, end_ms: float, zone: tzinfo) -> dict[str, Any]:
+    return {
+        "type": "date",
+        "range": times([start_ms, end_ms], zone),
+        "hoverformat": "%Y-%m-%d %H:%M",
+    }
+
+
+def y_axis(title: str, **settings: Any) -> dict[str, Any]:
+    return _AXIS | {"title": {"text": label(title), "standoff": 6}} | settings
+
+
+def stacked_axes(titles: Sequence[str]) -> dict[str, Any]:
+    """`yaxis`, `yaxis2` and so on, from the bottom up, over one x axis."""
+    gap = 0.05
+    height = (1 + gap) / len(titles)
+    return {
+        f"yaxis{row + 1 if row else ''}": y_axis(
+            title, domain=[row * height, min((row + 1) * height - gap, 1)], nticks=5
+        )
+        for row, title in enumerate(titles)
+    }
+
+
+def label(text: str) -> str:
+    """Plotly reads a label as a kind of HTML."""
+    return html.escape(text, quote=False).replace("%", "&#37;")
+
+
+def times(times_ms: Iterable[float], zone: tzinfo) -> list[str | None]:
+    """Plotly knows no time zones, so it is given the local clock's reading."""
+    return [
+        None if math.isnan(time_ms) else from_ms(time_ms, zone).isoformat(" ", "seconds")[:19]
+        for time_ms in times_ms
+    ]
+
+
+def numbers(values: Iterable[float]) -> list[float | None]:
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]

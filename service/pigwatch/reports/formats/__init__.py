@@ -1,0 +1,1 @@
+"""Each module writes a report in one format."""

@@ -1,0 +1,56 @@
+"""One HTML file with its plots and all that draws them, to be mailed or filed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from markupsafe import Markup
+
+from pigwatch.config import Config
+from pigwatch.reports import status
+from pigwatch.reports.catalog import Selection, readable_table
+from pigwatch.reports.charts.efficiency import efficiency_figure
+from pigwatch.reports.choices import Report
+from pigwatch.reports.columns import Row, iso_time
+from pigwatch.reports.markup import ASSETS, plotly_script, templates
+from pigwatch.store import Store
+from pigwatch.store.history import ALL_TIME
+from pigwatch.times import now_ms
+
+
+def document(store: Store, config: Config, report: Report, selection: Selection) -> Iterator[str]:
+    """The fleet's status, then each segment's plot, pig runs, periods due and the chosen report."""
+    statuses = status.rows(store, selection.segments, selection.span.to_ms)
+    listed = dict.fromkeys([Report.PIG_RUNS, Report.DUE_PERIODS, report])
+    listed.pop(Report.STATUS, None)
+
+    def section(row: Row) -> dict[str, Any]:
+        segment = config.segments[row["segment"]]
+        alone = replace(selection, segments=[segment])
+        return {
+            "status": row,
+            "figure": efficiency_figure(store, segment, selection.span, row),
+            "tables": [readable_table(store, kind, alone) for kind in listed],
+        }
+
+    def inline(*paths: Path) -> Markup:
+        return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
+
+    from_ms, to_ms = selection.span
+    return (
+        templates()
+        .get_template("report.html")
+        .generate(
+            config=config,
+            made=iso_time(now_ms(), config.timezone),
+            start=iso_time(from_ms, config.timezone) if from_ms != ALL_TIME.from_ms else None,
+            end=iso_time(to_ms, config.timezone) if to_ms != ALL_TIME.to_ms else None,
+            statuses=statuses,
+            link=lambda name: f"#{quote(name, safe='')}",
+            sections=map(section, statuses),
+            style=inline(ASSETS / "style.css"),
+            script=inline(plotly_script(), ASSETS / "charts.js"),
+        )
+    )

@@ -1,0 +1,57 @@
+"""A table for a terminal. Cells are padded, never wrapped or cut: a cut number would mislead."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from pigwatch.config import Config
+from pigwatch.reports.columns import Column, Kind, Row, Table
+from pigwatch.reports.display import Display
+
+_STYLES = {"alarm": "bold red", "warning": "yellow", "unknown": "magenta", "normal": ""}
+
+
+def print_table(table: Table, config: Config, console: Console) -> None:
+    columns, rows = table.shown_columns, list(table.rows)
+    headings = [Text(column.heading or "", "bold") for column in columns]
+    lines = [headings, *(_cells(columns, row, config) for row in rows)]
+    widths = [max(cell_len(cell.plain) for cell in cells) for cells in zip(*lines, strict=True)]
+    console.print(Text(_printable(_caption(table, config)), "italic"), soft_wrap=True)
+    for cells in lines:
+        console.print(_line(columns, cells, widths), soft_wrap=True)
+    if reasons := [row for row in rows if "reason" in row]:
+        console.print()
+    for row in reasons:
+        name = (_printable(row["segment"]), "bold")
+        console.print(Text.assemble(name, "  ", _printable(row["reason"])), soft_wrap=True)
+
+
+def _caption(table: Table, config: Config) -> str:
+    owner = f"{config.title}: " if config.title else ""
+    return f"{owner}{table.title} (times in {config.timezone})"
+
+
+def _cells(columns: Sequence[Column], row: Row, config: Config) -> list[Text]:
+    display = Display(config.segments[row["segment"]])
+    return [
+        Text(
+            _printable(display.cell(column, row)),
+            _STYLES[row[column.key].severity] if column.kind is Kind.STATE else "",
+        )
+        for column in columns
+    ]
+
+
+def _line(columns: Sequence[Column], cells: Sequence[Text], widths: Sequence[int]) -> Text:
+    for column, cell, width in zip(columns, cells, widths, strict=True):
+        cell.align("right" if column.kind.is_number else "left", width)
+    line = Text("  ").join(cells)
+    line.rstrip()
+    return line
+
+
+def _printable(text: str) -> str:
+    """A line break would tear the table, and an escape would command the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

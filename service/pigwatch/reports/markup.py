@@ -1,0 +1,29 @@
+"""What the pages and the HTML report share: the templates' setting, and the files they draw on."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from pigwatch.reports.columns import Kind
+from pigwatch.reports.display import Display
+
+ASSETS = Path(__file__).with_name("assets")
+
+
+def plotly_script() -> Path:
+    """Plotly's own copy, since a control network reaches no other."""
+    return Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+
+def templates(*more_folders: Path) -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader([*more_folders, Path(__file__).with_name("templates")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(Kind=Kind, Display=Display)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment

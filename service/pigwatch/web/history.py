@@ -1,0 +1,111 @@
+"""The API for reading: every report, as paged JSON or as a file."""
+
+from collections.abc import Iterator
+from tempfile import TemporaryFile
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import JSONResponse, StreamingResponse
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from pigwatch.config import Config
+from pigwatch.reports.catalog import COLUMNS, Selection
+from pigwatch.reports.choices import Format, Period, Report
+from pigwatch.reports.columns import record
+from pigwatch.reports.export import export
+from pigwatch.reports.paging import read_page
+from pigwatch.store import Store
+from pigwatch.web.dependencies import CurrentConfig, CurrentStore
+
+router = APIRouter(prefix="/api/v1", tags=["Reports"])
+
+_MEDIA_TYPES = {
+    Format.CSV: "text/csv",
+    Format.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    Format.HTML: "text/html",
+}
+_SUMMARIES = {
+    Report.STATUS: "Each segment's state, most urgent first",
+    Report.WINDOWS: "Every window, as it was known when it closed",
+    Report.SUMMARY: "Windows gathered by gas day, week or month",
+    Report.PIG_RUNS: "Logged and detected pig runs, with E before and after",
+    Report.DUE_PERIODS: "The periods spent due for a pig",
+}
+
+
+class Question(BaseModel):
+    # A misspelt filter would otherwise answer for the whole fleet.
+    model_config = ConfigDict(extra="forbid")
+
+    segment: list[str] = Field([], description="Only this segment; may be repeated.")
+    start: str | None = Field(None, alias="from", description="A time, or a gas day's date.")
+    end: str | None = Field(None, alias="to", description="Up to but not including this.")
+    by: Period = Field(Period.DAY, description="The period of a summary.")
+    format: Literal["json", "csv", "xlsx", "html"] = Field(
+        "json", description="Only JSON is paged."
+    )
+    limit: int = Field(1000, ge=1, le=10_000, description="The most items in a page.")
+    cursor: str | None = Field(None, description="Where to go on. `next` has it filled in.")
+
+
+def _add_route(report: Report) -> None:
+    @router.get(
+        f"/{report}",
+        summary=_SUMMARIES[report],
+        operation_id=f"read_{report.name.lower()}",
+        responses={200: {"model": _page_model(report)}},
+    )
+    def read(
+        question: Annotated[Question, Query()],
+        request: Request,
+        store: CurrentStore,
+        config: CurrentConfig,
+    ) -> Response:
+        selection = Selection.parse(
+            config, question.segment, question.start, question.end, question.by
+        )
+        if question.format != Format.JSON:
+            return _download(store, config, report, selection, Format(question.format))
+        rows, cursor = read_page(store, report, selection, question.limit, question.cursor)
+        onward = request.url.include_query_params(cursor=cursor)
+        return JSONResponse(
+            {
+                "items": [record(row, COLUMNS[report], config.timezone) for row in rows],
+                "next": f"{onward.path}?{onward.query}" if cursor else None,
+            }
+        )
+
+
+def _download(
+    store: Store, config: Config, report: Report, selection: Selection, format: Format
+) -> Response:
+    """Written to disk first, so that a failure is an error and never a file cut short."""
+
+    def chunks() -> Iterator[bytes]:
+        with TemporaryFile() as file:
+            export(store, config, report, selection, format, file)
+            file.seek(0)
+            yield b""
+            while chunk := file.read(2**18):
+                yield chunk
+
+    content = chunks()
+    next(content)
+    disposition = f'attachment; filename="pigwatch-{report}.{format}"'
+    return StreamingResponse(
+        content, media_type=_MEDIA_TYPES[format], headers={"Content-Disposition": disposition}
+    )
+
+
+def _page_model(report: Report) -> type[BaseModel]:
+    """For the OpenAPI document alone."""
+    name = report.heading.title().replace(" ", "")
+    fields: dict[str, Any] = {
+        column.name: (column.plain_type | None, ...) for column in COLUMNS[report]
+    }
+    item: Any = create_model(f"{name}Item", **fields)
+    return create_model(f"{name}Page", items=(list[item], ...), next=(str | None, ...))
+
+
+for _report in Report:
+    _add_route(_report)

@@ -1,0 +1,74 @@
+"""What the fleet page shows. Its cost grows with the fleet, never with the history."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from pigwatch.config import Config, Segment
+from pigwatch.reports import status
+from pigwatch.reports.columns import Row
+from pigwatch.reports.states import State
+from pigwatch.store import Store
+from pigwatch.store.history import smoothed_efficiencies
+from pigwatch.times import DAY_MS
+
+SPARKLINES = 30  # the most urgent: about two screens of them
+SPARKLINE_MS = 30 * DAY_MS
+_POINTS = 60
+_WIDTH, _HEIGHT, _INSET = 150, 40, 3
+
+
+def fleet_content(store: Store, config: Config) -> dict[str, Any]:
+    rows = status.rows(store, list(config.segments.values()))
+    counts = Counter(row["state"] for row in rows)
+    always = (State.DUE, State.DUE_SOON, State.OK)
+    return {
+        "rows": rows,
+        "counts": {state: counts[state] for state in State if counts[state] or state in always},
+        "alarms": sum(count for state, count in counts.items() if state.severity == "alarm"),
+        "has_readings": any(row["data_age_s"] is not None for row in rows),
+        "sparklines": _sparklines(store, config, rows[:SPARKLINES]),
+    }
+
+
+def _sparklines(store: Store, config: Config, rows: Sequence[Row]) -> dict[str, Markup]:
+    measured = {row["segment"]: row for row in rows if row["measured_at_ms"] is not None}
+    starts_ms = {
+        name: _sampled_starts(config.segments[name], row["measured_at_ms"])
+        for name, row in measured.items()
+    }
+    return {
+        name: _sparkline(levels, measured[name])
+        for name, levels in smoothed_efficiencies(store, starts_ms).items()
+        if levels
+    }
+
+
+def _sampled_starts(segment: Segment, end_ms: int) -> list[int]:
+    starts_ms = segment.window_edges(end_ms - SPARKLINE_MS, end_ms)[:-1]
+    return [int(start) for start in starts_ms[:: -max(len(starts_ms) // _POINTS, 1)]]
+
+
+def _sparkline(levels: Mapping[int, float], row: Row) -> Markup:
+    """The smoothed E against the threshold, on a scale that does not make noise look like news."""
+    threshold = row["threshold"]
+    floor = min(levels.values()) if threshold is None else threshold
+    scale = min(*levels.values(), floor - 0.02), max(*levels.values(), floor + 0.09)
+
+    def x(time_ms: int) -> float:
+        return float(np.interp(time_ms - max(levels), (-SPARKLINE_MS, 0), (0, _WIDTH - _INSET)))
+
+    def y(level: float) -> float:
+        return float(np.interp(level, scale, (_HEIGHT - _INSET, _INSET)))
+
+    points = [(x(time_ms), y(level)) for time_ms, level in sorted(levels.items())]
+    limit = "" if threshold is None else f'<path d="M0 {y(threshold):.1f}H{_WIDTH}"/>'
+    return Markup(
+        f'<svg class="sparkline" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img">'
+        f"<title>Smoothed efficiency over 30 days</title>{limit}"
+        f'<polyline points="{" ".join(f"{x:.1f},{y:.1f}" for x, y in points)}"/>'
+        f'<circle cx="{points[-1][0]:.1f}" cy="{points[-1][1]:.1f}" r="2.5"/></svg>'
+    )

@@ -1,0 +1,47 @@
+// Keeps the page current, and says so plainly when it cannot.
+"use strict";
+
+const REFRESH_MS = 30_000;
+const PATIENCE_MS = 20_000;
+
+async function refresh() {
+  let response, fresh;
+  try {
+    // Not location.href: fetch refuses an address that holds a user and password.
+    const address = location.origin + location.pathname + location.search;
+    response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
+    fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  } catch {
+    return showLost("Pigwatch does not answer");
+  }
+  if (!response.ok || !fresh.body.dataset.page) {
+    const problem = fresh.getElementById("problem")?.textContent;
+    return showLost(problem ?? `The server answered with status ${response.status}`);
+  }
+  if (fresh.body.dataset.page !== document.body.dataset.page) return location.reload();
+  document.title = fresh.title;
+  fresh.querySelectorAll("[data-live]").forEach(update);
+  document.getElementById("lost").hidden = true;
+  window.drawCharts?.();
+}
+
+// Parts are swapped one by one, so that a zoomed chart and a half-filled form are left alone.
+function update(fresh) {
+  const shown = document.getElementById(fresh.id);
+  if (shown.dataset.figure && fresh.dataset.figure) {
+    shown.dataset.figure = fresh.dataset.figure;
+  } else if (!shown.isEqualNode(fresh)) {
+    if (shown.dataset.figure) Plotly.purge(shown);
+    shown.replaceWith(fresh);
+  }
+}
+
+function showLost(cause) {
+  const banner = document.getElementById("lost");
+  const updated = document.getElementById("updated").textContent;
+  banner.textContent = `Not live. ${cause.replace(/\.$/, "")}. This page is from ${updated}; trying again.`;
+  banner.hidden = false;
+}
+
+setInterval(refresh, REFRESH_MS);
+document.addEventListener("visibilitychange", () => document.hidden || refresh());

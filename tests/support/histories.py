@@ -1,0 +1,90 @@
+"""Made-up results in a real store, so that the figures of a report can be worked out by eye."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from pigwatch.analysis.results import WINDOW_COLUMNS
+from pigwatch.config import load_config
+from pigwatch.jobs.segment import fingerprint
+from pigwatch.store import results, work
+from pigwatch.times import HOUR_MS, now_ms, to_ms
+
+HOSTILE = """=A/B "north" <img src=x onerror=alert(1)> [bold]&amp; 5%#?"""
+
+_SEGMENT = """
+[segments.{name}]
+gas = "gas"
+length = "60 km"
+inner_diameter = "600 mm"
+roughness = "0.02 mm"
+{keys}
+[segments.{name}.tags]
+inlet_pressure = {{ tag = "P{number}-IN", unit = "{pressure}" }}
+outlet_pressure = {{ tag = "P{number}-OUT", unit = "{pressure}" }}
+inlet_flow = {{ tag = "F{number}", unit = "t/h" }}
+"""
+
+
+def configure(folder: Path, *names, top='timezone = "UTC"', keys="", pressure="bara"):
+    segments = "".join(
+        _SEGMENT.format(name=json.dumps(name), number=number, keys=keys, pressure=pressure)
+        for number, name in enumerate(names)
+    )
+    path = folder / "pipelines.toml"
+    path.write_text(f"{top}\n[gases.gas]\nrelative_density = 0.6\n{segments}", encoding="utf-8")
+    return load_config(path)
+
+
+def at(text):
+    """Milliseconds, from a time that is in UTC unless it has an offset."""
+    return to_ms(pd.to_datetime(text, utc=True))
+
+
+def hours_ago(hours):
+    """The start of that hour."""
+    return (now_ms() // HOUR_MS - hours) * HOUR_MS
+
+
+def hourly(start_ms, efficiencies, **columns):
+    """Windows with these E (None is unanswered), due below 0.9. A column is a value or a list."""
+    efficiency = pd.Series(efficiencies, dtype="float64")
+    starts_ms = start_ms + HOUR_MS * efficiency.index.to_series()
+    smoothed = efficiency.ffill()
+    due = smoothed < 0.9
+    due_since_ms = (
+        (starts_ms + HOUR_MS).where(due & ~due.shift(fill_value=False)).ffill().where(due)
+    )
+    values = {
+        "start_ms": starts_ms,
+        "end_ms": starts_ms + HOUR_MS,
+        "quality": efficiency.isna().map({True: "no_flow", False: "ok"}),
+        "method": "profile",
+        "friction_law": "colebrook",
+        "design_friction_factor": 0.01,
+        "friction_factor": 0.01 / efficiency**2,
+        "efficiency": efficiency,
+        "efficiency_low": efficiency - 0.01,
+        "efficiency_high": efficiency + 0.01,
+        "capacity_lost": 1 - efficiency,
+        "mass_flow": 80.0,
+        "inlet_pressure": 70e5,
+        "outlet_pressure": 62e5,
+        "smoothed_efficiency": smoothed,
+        "threshold": 0.9,
+        "pigging_due": due,
+        "due_since_ms": due_since_ms,
+        "due_forecast_ms": due_since_ms,
+    } | columns
+    unknown = {"bool": False, "object": None, "float64": float("nan")}
+    frame = {name: values.get(name, unknown.get(kind)) for name, kind in WINDOW_COLUMNS.items()}
+    return pd.DataFrame(frame).astype(WINDOW_COLUMNS)
+
+
+def save(store, segment, windows):
+    """Append the windows to the segment's history, as its analysis would."""
+    with work.claim(store, segment.name) as lock:
+        resumed = work.resume(lock, segment.name, fingerprint(segment), segment.tag_names)
+        results.save_stride(lock, resumed.segment_id, windows, b"")
+        results.publish(lock, resumed.segment_id, now_ms(), lambda _: ())
