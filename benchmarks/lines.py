@@ -58,7 +58,7 @@ KINDS = {
         (0.17, 0.23),
         pressure_bara=(80, 98),
         swing=(0.16, 0.21),
-        spelling=Spelling("psig", "MMSCF/d", "degF", "14.73 psia", "60 degF"),
+        spelling=Spelling("psig", "MMSCFD", "degF", "14.73 psia", "60 degF"),
         inlet_meter=False,
     ),
     "downhill": Kind(

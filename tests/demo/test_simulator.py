@@ -7,6 +7,7 @@ from fluids.friction import Colebrook
 from scipy.integrate import solve_ivp
 
 from pigwatch.demo.simulator import Operation, SimulationError, Simulator
+from pigwatch.demo.solver import WALL_HEAT_CAPACITY
 from pigwatch.hydraulics import Gas, Pipe
 from pigwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
 
@@ -71,7 +72,7 @@ def test_reverse_flow_is_forward_flow_in_the_mirrored_pipe():
 
 def test_a_shut_in_line_settles_to_the_weight_of_gas_at_ground_temperature():
     operation = replace(STEADY, demand=lambda day: np.interp(day, [0.1, 0.15], [110, 0]))
-    last = Simulator(RIDGE, GAS, operation).advance(4 * DAY_MS).iloc[-1]
+    last = Simulator(RIDGE, GAS, operation).advance(8 * DAY_MS).iloc[-1]
 
     column = solve_ivp(lambda _, p: -G * GAS.density(p, 280.0), (200, 800), [75e5], rtol=1e-9)
     assert last.outlet_pressure == pytest.approx(column.y[0, -1], abs=300)
@@ -100,18 +101,19 @@ def test_line_pack_changes_by_what_the_meters_count_through_a_stop_and_a_reversa
     assert line_pack() - before == pytest.approx(counted, rel=1e-3)
 
 
-def test_gas_compressed_in_an_insulated_pipe_warms_along_its_isentrope():
+def test_gas_compressed_in_an_insulated_pipe_warms_itself_and_the_wall():
     pipe = Pipe.straight(20e3, 0.7, 2e-5, heat_transfer=0.0)
     operation = Operation(
         lambda day: np.interp(day, [0, 0.4], [50e5, 60e5]), 0.0, 1.0, 280.0, 280.0
     )
     truth = Simulator(pipe, GAS, operation).advance(DAY_MS // 2)
 
-    def isentrope(p, t):  # dh = dp / ρ
-        return GAS.joule_thomson(p, t) + 1 / (GAS.density(p, t) * GAS.heat_capacity(p, t))
+    def warming(p, t):  # ρ dh + wall dT = dp
+        gas = GAS.density(p, t) * GAS.heat_capacity(p, t)
+        return (1 + gas * GAS.joule_thomson(p, t)) / (gas + WALL_HEAT_CAPACITY)
 
-    warmed = solve_ivp(isentrope, (50e5, 60e5), [280.0], rtol=1e-8).y[0, -1]
-    assert warmed > 290
+    warmed = solve_ivp(warming, (50e5, 60e5), [280.0], rtol=1e-8).y[0, -1]
+    assert warmed > 283
     assert truth.outlet_temperature.iloc[-1] == pytest.approx(warmed, abs=0.05)
 
 

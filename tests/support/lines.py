@@ -122,10 +122,9 @@ def simulate(
 
     line = Line(name, pipe, operation, tags, composition)
     start_ms = _start_ms(start, days)
-    historian = Historian(
-        line, start_ms, seed=seed, noise=noise, interval_ms=interval_minutes * MINUTE_MS
-    )
-    return SimulatedLine(line, *historian.record(start_ms + round(days * DAY_MS)), settings)
+    historian = Historian(line, start_ms, seed=seed, noise=noise)
+    recording = historian.record(start_ms + round(days * DAY_MS), interval_minutes * MINUTE_MS)
+    return SimulatedLine(line, *recording, settings)
 
 
 def _start_ms(start, days):

@@ -2,7 +2,7 @@
 
 import typer
 
-from pigwatch.cli import analyze, calc, importing, report, serve, setup
+from pigwatch.cli import analyze, calc, demo, importing, report, serve, setup
 from pigwatch.cli.options import messages
 from pigwatch.errors import PigwatchError
 
@@ -12,6 +12,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(demo.demo)
 app.command()(setup.init)
 app.command()(setup.check)
 app.command("import")(importing.import_files)

@@ -27,7 +27,7 @@ def write_configuration(folder: Path, lines: Sequence[Line]) -> Path:
 def configuration_text(lines: Sequence[Line]) -> str:
     """The first line's base conditions hold for all."""
     rows = [
-        "# Simulated lines, not measured ones.",
+        'title = "Simulated fleet"',
         'timezone = "UTC"',
         f'base_pressure = "{lines[0].spelling.base_pressure}"',
         f'base_temperature = "{lines[0].spelling.base_temperature}"',

@@ -88,16 +88,9 @@ class Historian:
     """Runs a line and records its instruments, alike however often it is asked."""
 
     def __init__(
-        self,
-        line: Line,
-        start_ms: int,
-        *,
-        seed: int,
-        noise: float = 1.0,
-        interval_ms: int = 5 * MINUTE_MS,
-        cells: int = 40,
+        self, line: Line, start_ms: int, *, seed: int, noise: float = 1.0, cells: int = 40
     ) -> None:
-        self._start_ms, self._interval_ms = start_ms, interval_ms
+        self._start_ms = start_ms
         self._simulator = Simulator(_true_pipe(line), line.gas, line.operation, cells)
         usual_pressure = float(on_days(line.operation.inlet_pressure, np.zeros(1))[0])
         streams = np.random.default_rng(seed).spawn(len(line.tags))
@@ -106,12 +99,12 @@ class Historian:
             for (role, tag), random in zip(line.tags.items(), streams, strict=True)
         ]
 
-    def record(self, until_ms: int) -> Recording:
-        """All that is new before `until_ms`."""
+    def record(self, until_ms: int, interval_ms: int = 5 * MINUTE_MS) -> Recording:
+        """All that is new before `until_ms`, with a reading every so many whole minutes."""
         truth = self._simulator.advance(until_ms - self._start_ms)
         elapsed_ms = truth.index.to_numpy()
         truth.index = pd.to_datetime(self._start_ms + elapsed_ms, unit="ms", utc=True)
-        sampled = truth[elapsed_ms % self._interval_ms == 0]
+        sampled = truth[elapsed_ms % interval_ms == 0]
         shown = {each.tag: each.read(sampled[each.role].to_numpy()) for each in self._instruments}
         return Recording(pd.DataFrame(shown, index=sampled.index.rename("timestamp")), truth)
 

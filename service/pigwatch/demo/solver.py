@@ -2,7 +2,8 @@
 
     A ∂ρ/∂t + ∂M/∂x = −offtake
     ∂M/∂t / A + ∂(M² / ρA²)/∂x + ∂p/∂x + ρ g dz/dx + λ M|M| / (2 ρ D A²) = 0
-    ρ A cp ∂T/∂t + M cp ∂T/∂x = A (1 + ρ cp μ) ∂p/∂t + M (cp μ ∂p/∂x − g dz/dx) − π D U (T − Tg)
+    A (ρ cp + wall) ∂T/∂t + M cp ∂T/∂x
+        = A (1 + ρ cp μ) ∂p/∂t + M (cp μ ∂p/∂x − g dz/dx) − π D U (T − Tg)
 
 Pressure and temperature live on nodes and flow on the cells between them; time is implicit.
 No code is shared with the estimator in `hydraulics`, so that each is a check on the other.
@@ -21,10 +22,10 @@ Floats = NDArray[np.float64]
 GRAVITY = 9.80665
 _SETTLED_PA = 2.0
 _MOST_ITERATIONS = 30
-# Only steers the iteration: the answer does not depend on it.
-_ISENTROPIC_EXPONENT = 1.35
+# J/K for each m³ of bore, of a steel wall a sixtieth of the bore thick. It is twice the gas's own.
+WALL_HEAT_CAPACITY = 4 / 60 * 7850 * 490
 # A thermometer sits at the very end of the pipe, so fed gas reaches it sooner than a cell fills.
-_FEED_HASTE = 10.0
+_FEED_HASTE = 30.0
 
 
 class Properties(NamedTuple):
@@ -187,7 +188,7 @@ def _solve_flow(
     below, diagonal, above, right = system
     for node in range(len(pressure)):
         mass = density[node] * grid.volume[node]
-        diagonal[node] = mass / (_ISENTROPIC_EXPONENT * pressure[node] * seconds)
+        diagonal[node] = mass / (pressure[node] * seconds)
         right[node] = (old.mass[node] - mass) / seconds
         right[node] -= grid.offtake_share[node] * drive.offtake[step]
     right[-1] -= drive.demand[step]
@@ -245,6 +246,7 @@ def _solve_temperature(
         volume = grid.cell_length * math.pi * grid.node_diameter[node] ** 2 / 4
         warmth = gas.density[node] * heat_capacity
         compression = (1 + warmth * joule_thomson) * (pressure[node] - old.pressure[node])
+        warmth += WALL_HEAT_CAPACITY
         diagonal[node] = volume * warmth / seconds
         right[node] = volume * (warmth * old.temperature[node] + compression) / seconds
         below[node] = above[node] = 0.0
