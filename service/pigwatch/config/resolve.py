@@ -55,6 +55,7 @@ def _segment(name: str, file: FileKeys, gases: Mapping[str, Gas], calendar: Cale
         name=name,
         pipe=pipe,
         gas=gas,
+        gas_is_known=bool(file.gases[keys.gas].composition and not gas.fixed_compressibility),
         design=design,
         method=keys.method,
         base=base,

@@ -1,5 +1,6 @@
 """A segment as the rest of Pigwatch sees it: checked, complete and in SI."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -105,6 +106,7 @@ class Segment:
     name: str
     pipe: Pipe
     gas: Gas
+    gas_is_known: bool  # by its composition, with Z from GERG-2008
     design: Design
     method: str
     base: BaseConditions
@@ -121,6 +123,11 @@ class Segment:
     @property
     def tag_names(self) -> list[str]:
         return sorted({tag.name for tag in self.tags.values()})
+
+    @property
+    def area(self) -> float:
+        """The bore's cross-section, by which flows are judged large or small."""
+        return math.pi / 4 * self.pipe.equivalent_diameter**2
 
     @property
     def stale_after_ms(self) -> int:

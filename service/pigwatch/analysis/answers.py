@@ -1,0 +1,69 @@
+"""λ and E by the method that the segment asks for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pigwatch.analysis.slots import Objects
+from pigwatch.config import Segment
+from pigwatch.hydraulics.design import design_friction_factor, equivalent_roughness, law_warnings
+from pigwatch.hydraulics.friction import Wall, colebrook, reynolds_number
+from pigwatch.hydraulics.quantities import Array, Mask
+from pigwatch.hydraulics.steady import measure
+from pigwatch.hydraulics.stream import Ends
+
+COARSE_NOTE = "readings too coarse for the transient method, so profile was used"
+_SURELY_POSSIBLE = 1.1
+
+
+class Answers(NamedTuple):
+    numbers: dict[str, Array]
+    method: Objects
+    friction_law: Objects
+    notes: dict[str, Mask]
+
+
+def highest_efficiency(segment: Segment, flow: Array, viscosity: Array) -> Array:
+    """No pipe has less friction than a smooth one."""
+    pipe = segment.pipe
+    design = design_friction_factor(pipe, segment.gas, segment.design, flow, viscosity)
+    reynolds = reynolds_number(np.abs(flow), pipe.equivalent_diameter, viscosity)
+    smooth = colebrook(Wall(reynolds, np.asarray(pipe.equivalent_diameter), np.zeros(())))
+    return np.fmax(np.sqrt(design / smooth), _SURELY_POSSIBLE)
+
+
+def answers(
+    segment: Segment, ends: Ends, modelled: Array, viscosity: Array, coarse: Mask
+) -> Answers:
+    """`modelled` is the transient model's E, and NaN in the windows that get no answer."""
+    pipe, gas, design = segment.pipe, segment.gas, segment.design
+    wanted = ~np.isnan(modelled)
+    ends = ends._replace(mass_flow=np.where(wanted, ends.mass_flow, np.nan))
+    flow = ends.mass_flow
+    clean = design_friction_factor(pipe, gas, design, flow, viscosity)
+    actual = clean / modelled**2
+    numbers = {
+        "efficiency": modelled.copy(),
+        "friction_factor": actual,
+        "design_friction_factor": clean,
+        "reynolds_number": reynolds_number(flow, pipe.equivalent_diameter, viscosity),
+        "equivalent_roughness": equivalent_roughness(pipe, design, actual, flow, viscosity),
+    }
+    method = np.full(len(flow), "transient", dtype=object)
+    law = np.full(len(flow), design.law, dtype=object)
+    is_transient = segment.method == "transient"
+    steady = coarse if is_transient else np.ones(len(flow), dtype=bool)
+    notes = {
+        note: rows & ~steady for note, rows in law_warnings(pipe, design, flow, viscosity).items()
+    }
+    notes[COARSE_NOTE] = coarse & is_transient
+    if steady.any():
+        name = "profile" if is_transient else segment.method
+        solution = measure(pipe, gas, design, name, ends.rows(steady))
+        method[steady], law[steady] = solution.method, solution.friction_law
+        for column, values in numbers.items():
+            values[steady] = getattr(solution, column)
+        for note, rows in solution.warnings.items():
+            notes.setdefault(note, np.zeros(len(flow), dtype=bool))[steady] = rows
+    numbers["steady_efficiency"] = measure(pipe, gas, design, "terrain-area", ends).efficiency
+    return Answers(numbers, method, law, notes)

@@ -1,0 +1,63 @@
+"""Do the two meters agree, once line pack and branches are allowed for?"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pigwatch.analysis.comparison import METERS, Comparison
+from pigwatch.analysis.series import Series
+from pigwatch.config import Segment
+from pigwatch.hydraulics.quantities import Array, Mask
+from pigwatch.times import HOUR_MS
+
+_PACKING_DOUBT = 0.1  # of the rate of packing
+_COARSE_PACKING_DOUBT = 0.5
+_MEMORY_MS = 6 * HOUR_MS
+
+
+@dataclass
+class BalanceMemory:
+    excess: float = 0.0  # the recent imbalance, in multiples of its tolerance
+    disagree: bool = False
+
+
+class Balance(NamedTuple):
+    imbalance: Array  # as a share of the flow
+    beyond_tolerance: Mask  # in this window
+    disagree: Mask  # for hours: worth an alert
+
+
+def check_balance(
+    segment: Segment,
+    series: Mapping[str, Series],
+    comparison: Comparison,
+    judged: Mask,
+    coarse: Mask,
+    memory: BalanceMemory,
+) -> Balance:
+    """Only `judged` windows count: at a trickle or in a reversal the meters always differ."""
+    flows = {role: series[role].mean for role in (*METERS, *segment.branches) if role in series}
+    flow = np.max([np.abs(each) for each in flows.values()], axis=0)
+    packing = comparison.packing * np.where(coarse, _COARSE_PACKING_DOUBT, _PACKING_DOUBT)
+    doubts = [segment.tags[role].accuracy(each) for role, each in flows.items()]
+    tolerance = np.linalg.norm([*doubts, packing], axis=0)
+    imbalance = np.where(judged, comparison.imbalance, np.nan)
+    scatter = 2 * comparison.noise * np.abs(comparison.through_flow)
+    scatter = np.fmin(scatter, 2 * tolerance)
+
+    gain = -math.expm1(-segment.window_ms / _MEMORY_MS)
+    disagree = []
+    for excess in (imbalance / tolerance).tolist():
+        if not math.isnan(excess):
+            # Clipped, so that one wild hour neither raises the flag nor holds it for days.
+            memory.excess += gain * (min(max(excess, -3.0), 3.0) - memory.excess)
+            memory.disagree = abs(memory.excess) > (0.7 if memory.disagree else 1.0)
+        disagree.append(memory.disagree)
+    flagged = np.array(disagree)
+    allowed = np.where(flagged, 0.7 * tolerance, tolerance + scatter)
+    # While the flag stands, a lone meter may be the one that is wrong.
+    lone = flagged & judged & (comparison.meters < 2)
+    return Balance(imbalance / flow, (np.abs(imbalance) > allowed) | lone, flagged)

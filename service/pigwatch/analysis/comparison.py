@@ -1,0 +1,145 @@
+"""The transient model run beside the meters, and what the two say of each window."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from pigwatch.analysis.checkpoint import Packed
+from pigwatch.analysis.series import Series
+from pigwatch.analysis.slots import SLOT_MS, Slots
+from pigwatch.config import Segment
+from pigwatch.hydraulics import transient_tracking as tracking
+from pigwatch.hydraulics.quantities import Array, Mask
+from pigwatch.hydraulics.transient_grid import cut_into_cells
+
+METERS = ("inlet_flow", "outlet_flow")
+_OUTLIER = 6.0  # median absolute deviations: four standard deviations of normal noise
+
+
+@dataclass
+class ModelMemory:
+    state: list[Packed] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One value for each window. Flows and drops are negative in reverse flow."""
+
+    efficiency: Array  # as the gauges read, before any offset is corrected
+    noise: Array  # 95 % scatter of that, as a share
+    driven: Array  # shares of the window's slots: with all that drives the model,
+    modelled: Array  # with a solution,
+    compared: Array  # and with a meter to compare it with
+    reversing: Mask
+    metered_flow: Array
+    through_flow: Array  # the flow that makes the friction: metered, less packing and branches
+    packing: Array  # kg/s into line pack
+    imbalance: Array  # kg/s in, less out, less packing; NaN without two meters
+    meters: Array  # how many could be read
+    friction_drop: Array
+    design_drop: Array  # the friction drop that the metered flow would have at E = 1
+    gravity_drop: Array
+    inlet_temperature: Array  # the model's, which stand in for a failed thermometer
+    outlet_temperature: Array
+    mean_temperature: Array
+    supply_share: Array
+    temperature_doubt: Array
+
+
+class _Meter(NamedTuple):
+    efficiency: Array
+    surplus: Array
+    noise: Array
+    compared: Array
+
+
+def compare(
+    segment: Segment, series: Mapping[str, Series], slots: Slots, memory: ModelMemory
+) -> Comparison:
+    measured = _measured(segment, series, slots)
+    predicted = _predict(segment, measured, memory)
+    modelled = ~np.isnan(predicted["efficiency"])
+    predicted[~modelled] = np.nan
+    mean = {name: slots.mean(predicted[name]) for name in tracking.PREDICTION.fields or ()}
+
+    roles = [role for role in METERS if role in series]
+    meters = [_meter(segment, role, series[role], predicted, slots) for role in roles]
+    efficiency, surplus, noise, _ = (_mean_of_known(each) for each in zip(*meters, strict=True))
+    through = mean["through_flow"] + surplus
+    drivers = measured.inlet_pressure + measured.outlet_pressure + measured.branch_flows.sum(axis=0)
+    branches = slots.mean(np.where(modelled, measured.branch_flows.sum(axis=0), np.nan))
+    forward = slots.share(predicted["through_flow"] > 0)
+    backward = slots.share(predicted["through_flow"] < 0)
+    return Comparison(
+        efficiency=efficiency,
+        noise=noise,
+        driven=slots.share(~np.isnan(drivers)),
+        modelled=slots.share(modelled),
+        compared=np.max([meter.compared for meter in meters], axis=0),
+        reversing=(forward > 0) & (backward > 0),
+        metered_flow=_mean_of_known([series[role].mean for role in roles]),
+        through_flow=through,
+        packing=mean["inlet_flow"] + branches - mean["outlet_flow"],
+        imbalance=meters[0].surplus - meters[1].surplus if meters[1:] else through * np.nan,
+        meters=np.sum([~np.isnan(meter.surplus) for meter in meters], axis=0, dtype=np.float64),
+        friction_drop=mean["friction_drop"],
+        design_drop=mean["resistance"] * through * np.abs(through),
+        gravity_drop=mean["gravity_drop"],
+        inlet_temperature=mean["inlet_temperature"],
+        outlet_temperature=mean["outlet_temperature"],
+        mean_temperature=mean["mean_temperature"],
+        supply_share=mean["supply_share"],
+        temperature_doubt=mean["temperature_doubt"],
+    )
+
+
+def _measured(segment: Segment, series: Mapping[str, Series], slots: Slots) -> tracking.Measured:
+    unknown = np.full(slots.total, np.nan)
+    ends = (
+        series[role].values if role in series else unknown
+        for role in tracking.Measured._fields[:-1]
+    )
+    branches = [
+        series[role].values * (1 if branch.is_inflow else -1)
+        for role, branch in segment.branches.items()
+    ]
+    return tracking.Measured._make([*ends, np.reshape(branches, (len(branches), slots.total))])
+
+
+def _predict(segment: Segment, measured: tracking.Measured, memory: ModelMemory) -> tracking.Record:
+    places = [branch.distance for branch in segment.branches.values()]
+    grid = cut_into_cells(segment.pipe, segment.gas, segment.design, places)
+    memory.state = memory.state or list(tracking.new_state(grid))
+    state = tracking.State(*memory.state)
+    return tracking.track(grid, segment.gas.table, state, measured, SLOT_MS / 1000)
+
+
+def _meter(
+    segment: Segment, role: str, series: Series, predicted: tracking.Record, slots: Slots
+) -> _Meter:
+    surplus = np.where(predicted["settling"] <= 0, series.values - predicted[role], np.nan)
+    # A valve's move falls between samples, and model and meter then briefly part. A mean over a
+    # period parts from the model all the time, and only its sum can be compared.
+    distance = np.abs(surplus - slots.spread_out(slots.median(surplus)))
+    limit = _OUTLIER * slots.median(distance) + 0.005 * np.abs(series.mean)
+    is_mean = series.coarse | bool(segment.tags[role].period_ms)
+    surplus[distance > slots.spread_out(np.where(is_mean, np.inf, limit))] = np.nan
+
+    kept = ~np.isnan(surplus)
+    through = slots.mean(np.where(kept, predicted["through_flow"], np.nan))
+    # At given pressures, flow is proportional to E.
+    implied = predicted["efficiency"] * (predicted["through_flow"] + surplus)
+    scatter = np.where(is_mean, 0, slots.deviation(surplus))
+    return _Meter(
+        efficiency=slots.mean(implied) / through,
+        surplus=slots.mean(surplus),
+        noise=2 * scatter / np.sqrt(slots.count(kept)) / np.abs(through),
+        compared=slots.share(kept),
+    )
+
+
+def _mean_of_known(rows: Sequence[Array]) -> Array:
+    known = ~np.isnan(rows)
+    return np.asarray(np.where(known, rows, 0).sum(axis=0) / known.sum(axis=0))

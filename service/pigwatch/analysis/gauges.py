@@ -1,0 +1,140 @@
+"""Telling a drifting pressure gauge from fouling.
+
+With an offset δ between the gauges, the measured friction drop is  design / E² − δ.  Friction
+grows with the square of the flow and δ does not, so a varying flow, or none, shows δ.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from pigwatch.analysis.steps import Drop, Pace, Step, StepFinder
+from pigwatch.times import DAY_MS, HOUR_MS
+
+_REFIT_EVERY_MS = 6 * HOUR_MS
+_HISTORY_DAYS = 7
+_LEAST_SWING = 0.08  # of the drop; with less, the meter's noise would pass for a change of flow
+_FLOW_BIAS = 0.003  # errors in 1/E² that go with the flow, such as a meter's non-linearity
+_DAILY_DRIFT = 5e-4  # of the pressure: how fast an unwatched gauge may go wrong
+
+
+class Estimate(NamedTuple):
+    offset: float
+    doubt: float  # 95 %
+    time_ms: int
+
+    def doubt_at(self, time_ms: int, pressure: float) -> float:
+        return self.doubt + _DAILY_DRIFT * pressure * (time_ms - self.time_ms) / DAY_MS
+
+
+@dataclass
+class GaugeWatch:
+    history: list[Drop] = field(default_factory=list)  # since the last step in E
+    steps: StepFinder = field(default_factory=StepFinder)
+    estimate: Estimate | None = None
+    offset: float = 0.0  # the part of the estimate that is sure enough to correct for
+    drifting: bool = False
+    refit_ms: int = 0
+    at_rest: float = math.nan  # the offset seen in the window before, if the line was shut in
+    looks_mended: int = 0  # windows in a row that fit better without the correction
+
+    def see_flow(
+        self, drop: Drop, pressure: float, accuracy: float, pace: Pace, corrects: bool
+    ) -> Step | None:
+        self.estimate = self.estimate or Estimate(0.0, accuracy, drop.time_ms)
+        self.at_rest = math.nan
+        if self._is_recalibrated(drop, pace):
+            return None
+        step = self.steps.add(drop, self.offset, accuracy, pace)
+        if step:
+            self.history = list(self.steps.settled)
+        elif not self.steps.strays:
+            self.history = [*self.history, drop][-_HISTORY_DAYS * pace.day :]
+        if corrects and drop.time_ms >= self.refit_ms:
+            self.refit_ms = drop.time_ms + _REFIT_EVERY_MS
+            if fitted := fit_offset(self.history, pace, pressure):
+                self._weigh(fitted, pressure, accuracy)
+        return step
+
+    def see_rest(self, seen: Estimate, pressure: float, accuracy: float) -> None:
+        """A shut-in shows the offset, unless a valve between the gauges is holding a difference."""
+        self.estimate = self.estimate or Estimate(0.0, accuracy, seen.time_ms)
+        has_settled = abs(seen.offset - self.at_rest) < accuracy / 2
+        could_be_drift = abs(seen.offset - self.estimate.offset) < (
+            self.estimate.doubt_at(seen.time_ms, pressure) + seen.doubt
+        )
+        self.at_rest = seen.offset
+        if has_settled and could_be_drift:
+            self._weigh(seen, pressure, accuracy)
+
+    @property
+    def correction(self) -> float:
+        return 0.0 if self.looks_mended else self.offset
+
+    def doubt_at(self, time_ms: int, pressure: float) -> float:
+        """How far the corrected drop may still be out, by what has been seen of the gauges."""
+        if self.estimate is None:
+            return 0.0
+        return self.estimate.doubt_at(time_ms, pressure) + abs(self.estimate.offset - self.offset)
+
+    def _weigh(self, new: Estimate, pressure: float, accuracy: float) -> None:
+        """Take the new estimate if it is surer than the old one has become, or refutes it."""
+        old = self.estimate or new
+        doubt = old.doubt_at(new.time_ms, pressure)
+        if new.doubt > doubt and abs(new.offset - old.offset) < 2 * new.doubt + doubt:
+            return
+        self.estimate = new
+        # Faded in, so that noise is not "corrected" and E does not jump.
+        certainty = abs(new.offset) / max(new.doubt, accuracy / 2) - 1
+        self.offset = new.offset * min(max(certainty, 0.0), 1.0) + 0.0
+        self.drifting = abs(self.offset) > accuracy * (1 if self.drifting else 2)
+
+    def _is_recalibrated(self, drop: Drop, pace: Pace) -> bool:
+        """Once someone mends the gauge, carrying on with the correction would be the error."""
+        if not (self.drifting and self.estimate and self.steps.settled):
+            return False
+        level = self.steps.level(self.offset)
+        without, corrected = (abs(drop.efficiency(each) - level) for each in (0.0, self.offset))
+        if corrected < max(4 * without, 5 * self.steps.scatter):
+            self.looks_mended = 0
+            return False
+        self.looks_mended += 1
+        if self.looks_mended >= pace.confirm:
+            self.estimate = Estimate(0.0, abs(self.offset), drop.time_ms)
+            self.history, self.steps.settled, self.steps.strays = [], [], []
+            self.offset, self.drifting, self.looks_mended = 0.0, False, 0
+        return True
+
+
+def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | None:
+    """Today's δ from  measured / design = 1/E² − δ / design,  with δ and 1/E² each on a trend.
+
+    The fit is on differences a few hours apart, in which fouling of any slow shape is a constant.
+    """
+    lag = pace.evidence
+    if len(history) < max(pace.day, 5 * lag):
+        return None
+    time_ms, design, measured, _ = np.array(history).T
+    days, scale = (time_ms - time_ms[-1]) / DAY_MS, float(np.abs(design).mean())
+    rows = np.column_stack([-scale / design, -days * scale / design, days, measured / design])
+    differences = rows[lag:] - rows[:-lag]
+    causes, effect = differences[:, :3], differences[:, 3]
+    swing = float(causes[:, 0].std())
+    if swing < _LEAST_SWING:
+        return None
+
+    # A few days cannot show a trend in δ, so hold it near a plausible one.
+    prior = np.diag([0.0, (_FLOW_BIAS * lag * scale / (_DAILY_DRIFT * pressure)) ** 2, 1e-9])
+    weights, offset, doubt = np.ones(len(effect)), 0.0, 0.0
+    for _ in range(2):
+        inverse = np.linalg.inv((causes.T * weights) @ causes + prior)
+        solution = inverse @ ((causes.T * weights) @ effect)
+        misses = np.abs(effect - causes @ solution)
+        scatter = 1.25 * float(np.average(misses, weights=weights)) + 1e-6
+        weights = 1 / (1 + (misses / (3 * scatter)) ** 2)
+        # Neighbouring windows err alike, so only one in `lag` counts as independent.
+        offset, doubt = solution[0], 2 * scatter * math.sqrt(inverse[0, 0] * lag)
+    doubt = math.hypot(doubt, _FLOW_BIAS / min(swing, 0.5))
+    return Estimate(float(offset) * scale, doubt * scale, history[-1].time_ms)

@@ -1,0 +1,113 @@
+"""From a segment's readings to its windows.
+
+The analysis is a fold: all that it knows of the past is in its Memory, so the results are the
+same however the history is cut into calls.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pigwatch.analysis import checkpoint as checkpoints
+from pigwatch.analysis.condition import Answer, Condition, Report, Rule
+from pigwatch.analysis.measurement import Measurement, MeasurementMemory, measure_windows
+from pigwatch.analysis.results import WINDOW_COLUMNS
+from pigwatch.analysis.series import Samples, TagMemory, screened_series
+from pigwatch.analysis.slots import Integers, Objects, Slots
+from pigwatch.analysis.steps import Pace
+from pigwatch.config import Segment
+from pigwatch.hydraulics.quantities import Array, Mask
+
+# Raise this when a change alters results or Memory: every segment is then recalculated.
+VERSION = 1
+
+DRIFT_NOTE = "the flow has been too steady to tell fouling from a drifting gauge"
+_NO_SAMPLES = Samples(np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
+
+
+@dataclass
+class Memory:
+    tags: dict[str, TagMemory] = field(default_factory=dict)
+    measurement: MeasurementMemory = field(default_factory=MeasurementMemory)
+    condition: Condition = field(default_factory=Condition)
+
+
+class Analysis(NamedTuple):
+    windows: pd.DataFrame
+    checkpoint: bytes
+
+
+def analyze(
+    segment: Segment,
+    readings: Mapping[str, Samples],
+    edges_ms: Integers,
+    logged_runs_ms: Sequence[int],
+    checkpoint: bytes | None,
+) -> Analysis:
+    """The windows between `edges_ms`, carrying on from the `checkpoint` at the first edge."""
+    memory = checkpoints.load(Memory, checkpoint) if checkpoint else Memory()
+    slots = Slots(np.asarray(edges_ms, dtype=np.int64))
+    # NaN stands for the unknown throughout, and the verdicts account for each one.
+    with np.errstate(all="ignore"):
+        series = {
+            role: screened_series(
+                segment,
+                tag,
+                readings.get(tag.name, _NO_SAMPLES),
+                slots,
+                memory.tags.setdefault(role, TagMemory()),
+            )
+            for role, tag in segment.tags.items()
+        }
+        measured = measure_windows(segment, series, slots, memory.measurement)
+        runs_ms = [run for run in logged_runs_ms if not checkpoint or run >= slots.start_ms]
+        condition = _follow_condition(segment, measured, runs_ms, memory.condition)
+        columns = measured.columns | condition | _interval_and_notes(measured, condition)
+    windows = pd.DataFrame(
+        {name: pd.Series(columns[name], dtype=kind) for name, kind in WINDOW_COLUMNS.items()}
+    )
+    return Analysis(windows, checkpoints.dump(memory))
+
+
+def _follow_condition(
+    segment: Segment, measured: Measurement, runs_ms: list[int], condition: Condition
+) -> dict[str, Array]:
+    window_ms = segment.window_ms
+    rule = Rule(segment.due_below, segment.due_after_fall, window_ms, Pace.of(window_ms))
+    columns = measured.columns
+    fields = (columns["start_ms"], columns["efficiency"], measured.doubt, measured.modelled)
+    answers = map(Answer, *(each.tolist() for each in fields))
+    waiting = sorted(runs_ms, reverse=True)
+    reports = []
+    for end_ms, answer, step, ok in zip(
+        columns["end_ms"].tolist(), answers, measured.steps, measured.ok, strict=True
+    ):
+        while waiting and waiting[-1] < end_ms:
+            condition.log_run(waiting.pop())
+        reports.append(condition.close_window(end_ms, answer if ok else None, step, rule))
+    return dict(zip(Report._fields, np.array(reports, dtype=np.float64).T, strict=True))
+
+
+def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -> dict[str, Any]:
+    """Drift that cannot be ruled out may explain any part of the change since the line was clean."""
+    efficiency, doubt = measured.columns["efficiency"], measured.doubt
+    change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
+    up = np.fmin(measured.drift_reach_up, np.maximum(-change, 0))
+    down = np.fmin(measured.drift_reach_down, np.maximum(change, 0))
+    notes = measured.notes | {DRIFT_NOTE: up + down > doubt}
+    return {
+        "efficiency_low": efficiency - doubt - down,
+        "efficiency_high": efficiency + doubt + up,
+        "note": _joined(notes, measured.ok),
+    }
+
+
+def _joined(notes: Mapping[str, Mask], ok: Mask) -> Objects:
+    texts = np.full(len(ok), None, dtype=object)
+    for note, windows in sorted(notes.items()):
+        chosen = windows & ok
+        texts[chosen] = [f"{text}; {note}" if text else note for text in texts[chosen]]
+    return texts

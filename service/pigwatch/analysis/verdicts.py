@@ -1,0 +1,104 @@
+"""Why a window gets no answer. Checks run in order, and the first to object gives the reason."""
+
+import json
+from collections.abc import Mapping
+
+import numpy as np
+
+from pigwatch.analysis.balance import Balance
+from pigwatch.analysis.comparison import METERS, Comparison
+from pigwatch.analysis.results import Quality
+from pigwatch.analysis.series import ENOUGH, Series
+from pigwatch.analysis.slots import Objects
+from pigwatch.config import Segment
+from pigwatch.hydraulics.quantities import Array, Mask
+from pigwatch.hydraulics.stream import Ends
+
+GAUGES = ("inlet_pressure", "outlet_pressure")
+_NO_FLOW, _LOW_FLOW = 0.1, 0.3  # m/s
+_LEAST_DROP = 7.0  # times the gauges' accuracy, which then leaves E good to 7 %
+_MOST_NOISE = 0.03
+LOWEST_EFFICIENCY = 0.2
+
+
+class Verdicts:
+    def __init__(self, segment: Segment, series: Mapping[str, Series], windows: int) -> None:
+        self._segment, self._series = segment, series
+        self._meters = [role for role in METERS if role in series]
+        self.quality = np.full(windows, Quality.OK.value, dtype=object)
+        self.tag = np.full(windows, None, dtype=object)
+        self.ok = np.ones(windows, dtype=bool)
+
+    def check_flow(self, ends: Ends) -> None:
+        """A line at rest needs no answer, whatever its gauges say."""
+        flows = [
+            np.abs(self._series[role].mean) for role in (*self._meters, *self._segment.branches)
+        ]
+        pressure = np.fmax(ends.inlet_pressure, ends.outlet_pressure)
+        density = pressure / (
+            self._segment.gas.gas_constant * self._segment.pipe.ground_temperature
+        )
+        speed = np.fmax.reduce(flows) / (density * self._segment.area)
+        self.refuse(speed < _NO_FLOW, Quality.NO_FLOW, *self._meters)
+        self.refuse(speed < _LOW_FLOW, Quality.LOW_FLOW, *self._meters)
+
+    def check_instruments(self) -> None:
+        """Both gauges, every branch's meter and one of the main meters must be usable."""
+        self._require([*GAUGES, *self._segment.branches], self.ok.copy())
+        self._require(self._meters, ~np.any([self._series[m].usable for m in self._meters], axis=0))
+
+    def check_model(self, comparison: Comparison) -> None:
+        self.refuse(comparison.driven < ENOUGH, Quality.MISSING_DATA, *GAUGES)
+        self.refuse(comparison.modelled < ENOUGH, Quality.NO_SOLUTION, *GAUGES)
+        self.refuse(comparison.compared < ENOUGH / 2, Quality.UNSTEADY, *GAUGES)
+
+    def check_steadiness(self, comparison: Comparison) -> None:
+        mostly_packing = np.abs(comparison.packing) > np.abs(comparison.through_flow)
+        unsteady = comparison.reversing | mostly_packing
+        self.refuse(unsteady, Quality.UNSTEADY, *self._meters)
+
+    def check_drop(self, comparison: Comparison, accuracy: Array) -> None:
+        """Judged after gravity, and by the flow too: a large flow with no drop is impossible."""
+        drop = np.fmax(np.abs(comparison.design_drop), np.abs(comparison.friction_drop))
+        self.refuse(drop < _LEAST_DROP * accuracy, Quality.LOW_DROP, *GAUGES)
+
+    def check_efficiency(self, efficiency: Array, highest: Array) -> None:
+        possible = (efficiency >= LOWEST_EFFICIENCY) & (efficiency <= highest)
+        self.refuse(~possible, Quality.IMPOSSIBLE_EFFICIENCY, *GAUGES, *self._meters)
+
+    def check_balance(self, balance: Balance) -> None:
+        meters = (*self._meters, *self._segment.branches)
+        self.refuse(balance.beyond_tolerance, Quality.METER_IMBALANCE, *meters)
+
+    def check_noise(self, comparison: Comparison) -> None:
+        self.refuse(comparison.noise > _MOST_NOISE, Quality.UNSTEADY, *self._meters)
+
+    def refuse(self, windows: Mask, quality: Quality, *roles: str) -> None:
+        windows = windows & self.ok
+        self.quality[windows] = quality.value
+        self.tag[windows] = ", ".join(self._segment.tags[role].name for role in roles)
+        self.ok &= ~windows
+
+    def faults(self) -> Objects:
+        """For each window, the instruments not believed, as JSON; None if there are none."""
+        faults = np.full(len(self.ok), None, dtype=object)
+        names = [self._segment.tags[role].name for role in self._series]
+        table = np.array([series.fault for series in self._series.values()])
+        # Values may well stand still in a line at rest, and an outage is no instrument's fault.
+        table[(table == Quality.FROZEN) & (self.quality == Quality.NO_FLOW)] = Quality.OK
+        outage = (table == Quality.MISSING_DATA).all(axis=0)
+        for window in np.flatnonzero((table != Quality.OK).any(axis=0) & ~outage):
+            found = zip(names, table[:, window], strict=True)
+            faults[window] = json.dumps({name: why for name, why in found if why != Quality.OK})
+        return faults
+
+    def _require(self, roles: list[str], windows: Mask) -> None:
+        for window in np.flatnonzero(windows & self.ok & self._any_unusable(roles)):
+            faults = {role: self._series[role].fault[window] for role in roles}
+            quality = next(fault for fault in faults.values() if fault != Quality.OK)
+            tags = (self._segment.tags[role].name for role in roles if faults[role] == quality)
+            self.quality[window], self.tag[window] = quality.value, ", ".join(tags)
+            self.ok[window] = False
+
+    def _any_unusable(self, roles: list[str]) -> Mask:
+        return ~np.all([self._series[role].usable for role in roles], axis=0)
