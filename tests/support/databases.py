@@ -40,23 +40,24 @@ class Cluster:
         self._run(
             "initdb",
             *("-D", "data", "-U", "pigwatch", "--pwfile=password", "--auth=password"),
-            *("--encoding=UTF8", "--locale=C", "--no-sync"),
+            *("--encoding=UTF8", "--locale=C", "--no-sync", "--wal-segsize=1"),
         )
         with (folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"port = {self.port}\nlisten_addresses = '127.0.0.1'\n")
             settings.write("unix_socket_directories = ''\n")
 
-    def _run(self, program, *arguments, check=True):
+    def _run(self, program, *arguments, check=True, **options):
         subprocess.run(
             [postgresql_program(program), *arguments],
             cwd=self.folder,
             user="postgres" if os.geteuid() == 0 else None,  # the server refuses to run as root
             stdout=subprocess.DEVNULL,
             check=check,
+            **options,
         )
 
-    def start(self):
-        self._run("pg_ctl", "start", "-D", "data", "-l", "server.log", "--wait")
+    def start(self, **options):
+        self._run("pg_ctl", "start", "-D", "data", "-l", "server.log", "--wait", **options)
 
     def stop(self, check=True):
         """As in a crash: no checkpoint is made, and the next start has to recover."""

@@ -8,9 +8,10 @@ import pandas as pd
 from sqlalchemy import select
 
 from pigwatch.config import load_config
-from pigwatch.jobs.cycle import analyze_fleet
+from pigwatch.jobs.cycle import analyze_fleet, pending_segments
 from pigwatch.store import Store, models
 from pigwatch.store.pig_runs import add_runs
+from pigwatch.store.status import fleet_status
 from pigwatch.store.writer import write_readings
 from pigwatch.times import DAY_MS, to_ms
 from tests.support.lines import simulate, write_fleet
@@ -91,9 +92,19 @@ def stored_times(store, tag):
     return sorted(time_ms for (time_ms,) in rows_of(store, query.where(models.tags.c.name == tag)))
 
 
-def assert_same_windows(found, expected):
+def caught_up(store, fleet, *names):
+    """Whether these segments, or all, show their last window and have no work waiting."""
+    config = fleet.config
+    pending, status = pending_segments(store, config), fleet_status(store)
+    return all(
+        name in status and name not in pending and status[name].latest["end_ms"] == fleet.end_ms
+        for name in names or config.segments
+    )
+
+
+def assert_same_windows(found, expected, tolerance=1e-7):
+    """By default to rounding: sums are taken in another order when history is cut differently."""
     assert (expected["quality"] == "ok").any()
     found, expected = (frame.reset_index(drop=True) for frame in (found, expected))
     assert found["start_ms"].tolist() == expected["start_ms"].tolist()
-    # Sums may be taken in another order when history is cut differently.
-    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-7, atol=1e-9)
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=tolerance, atol=1e-9)
