@@ -114,7 +114,7 @@ groups:
 
       - alert: PigwatchGaugeDrift
         expr: |
-          max by (segment) (pigwatch_gauge_drifting) == 1
+          max by (segment) (pigwatch_pressure_drifting) == 1
           or max by (segment) (ALERTS{alertname="PigwatchGaugeDrift", alertstate="firing"})
             unless on () pigwatch_database_up == 1
         for: 6h
@@ -124,7 +124,7 @@ groups:
           summary: "The pressure gauges on {{ $labels.segment }} have drifted apart: recalibrate them"
           description: >-
             Efficiency is being corrected for the outlet gauge's offset against the inlet's
-            {{- with printf "max(pigwatch_gauge_offset_pascals{segment=%q}) / 1000" $labels.segment | query }},
+            {{- with printf "max(pigwatch_pressure_offset_pascals{segment=%q}) / 1000" $labels.segment | query }},
             now {{ . | first | value | printf "%+.0f" }} kPa{{ end }}.
           runbook: docs/alerts.md#pigwatchgaugedrift
 

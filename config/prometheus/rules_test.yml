@@ -161,8 +161,8 @@ tests:
       - { series: 'pigwatch_sudden_fall{segment="ridge"}', values: 0x9 1x390 stale }
       - { series: 'pigwatch_meters_disagree{segment="ridge"}', values: 0x9 1x390 stale }
       - { series: 'pigwatch_meter_imbalance_ratio{segment="ridge"}', values: 0.045x400 stale }
-      - { series: 'pigwatch_gauge_drifting{segment="ridge"}', values: 0x9 1x390 stale }
-      - { series: 'pigwatch_gauge_offset_pascals{segment="ridge"}', values: 42000x400 stale }
+      - { series: 'pigwatch_pressure_drifting{segment="ridge"}', values: 0x9 1x390 stale }
+      - { series: 'pigwatch_pressure_offset_pascals{segment="ridge"}', values: 42000x400 stale }
       - { series: 'pigwatch_window_quality{segment="ridge",quality="no_solution"}', values: _x10 1x390 stale }
     alert_rule_test:
       - alertname: PigwatchMeterImbalance

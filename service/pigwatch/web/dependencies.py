@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 
-from pigwatch.config.load import Config, LiveConfig
+from pigwatch.config import Config, LiveConfig
 from pigwatch.store import Store
 from pigwatch.web.access import Access
 

@@ -58,6 +58,8 @@ class Monitor:
             parts["database"] = "unavailable"
         if self._background:
             parts["schedule"] = "failing" if _fails(self._background.schedule.health()) else "ok"
+            if parts == {"database": "ok", "schedule": "failing"}:
+                self._background.schedule.wake()  # the database may have only just come back
         if all(state == "ok" for state in parts.values()):
             return JSONResponse({"status": "ok", **parts})
         return JSONResponse({"status": "unavailable", **parts}, 503)
@@ -116,10 +118,12 @@ def _source_metrics(sources: list[SourceStatus]) -> Iterator[Metric]:
     newest = gauge("pigwatch_source_last_reading_timestamp_seconds", "Its newest reading's time.")
     stored = counter("pigwatch_source_readings", "Readings stored from the source.")
     rejected = counter("pigwatch_source_rejected", "What it sent that could not be stored.")
+    ignored = counter("pigwatch_source_ignored", "Readings of tags that are not configured.")
     for source in sources:
         connected.add_metric([source.name], source.connected)
         stored.add_metric([source.name], source.stored)
         rejected.add_metric([source.name], source.rejected)
+        ignored.add_metric([source.name], source.ignored)
         if source.newest_reading_ms is not None:
             newest.add_metric([source.name], source.newest_reading_ms / SECOND_MS)
-    yield from (connected, newest, stored, rejected)
+    yield from (connected, newest, stored, rejected, ignored)

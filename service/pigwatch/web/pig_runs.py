@@ -17,6 +17,7 @@ router = APIRouter(prefix="/api/v1/pig-runs", tags=["Pig runs"])
 Time = Annotated[
     str,
     Field(
+        max_length=100,
         description="Without an offset, in the configured time zone.",
         examples=["2026-03-14T09:30:00Z"],
     ),

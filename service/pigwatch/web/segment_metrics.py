@@ -42,8 +42,8 @@ _LATEST = (
     _Gauge("last_cleaning_timestamp_seconds", "last_cleaning_ms", "The last known pig run."),
     _Gauge("meter_imbalance_ratio", "meter_imbalance", "Share of the flow not accounted for."),
     _Gauge("meters_disagree", "meters_disagree", "1 if that suggests a meter fault or a leak."),
-    _Gauge("gauge_offset_pascals", "gauge_offset", "Outlet gauge's error against the inlet's."),
-    _Gauge("gauge_drifting", "gauge_drifting", "1 if the pressure gauges need recalibrating."),
+    _Gauge("pressure_offset_pascals", "gauge_offset", "Outlet gauge's error against the inlet's."),
+    _Gauge("pressure_drifting", "gauge_drifting", "1 if the pressure gauges need recalibrating."),
 )
 
 

@@ -1,5 +1,6 @@
 """The running service: the schedule, the sources and the web server, started and stopped as one."""
 
+import gc
 import logging
 import os
 import signal
@@ -58,6 +59,7 @@ def serve(
         ),
         store,
     )
+    gc.freeze()  # or every few scrapes wait 0.2 s while the libraries' objects are gone through
     with ExitStack() as running:
         # uvicorn passes a signal on when it has stopped, which would kill us before the rest had.
         for number in (signal.SIGINT, signal.SIGTERM):
