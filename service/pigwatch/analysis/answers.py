@@ -7,13 +7,12 @@ import numpy as np
 from pigwatch.analysis.slots import Objects
 from pigwatch.config import Segment
 from pigwatch.hydraulics.design import design_friction_factor, equivalent_roughness, law_warnings
-from pigwatch.hydraulics.friction import Wall, colebrook, reynolds_number
+from pigwatch.hydraulics.friction import reynolds_number
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.steady import measure
 from pigwatch.hydraulics.stream import Ends
 
 COARSE_NOTE = "readings too coarse for the transient method, so profile was used"
-_SURELY_POSSIBLE = 1.1
 
 
 class Answers(NamedTuple):
@@ -21,15 +20,6 @@ class Answers(NamedTuple):
     method: Objects
     friction_law: Objects
     notes: dict[str, Mask]
-
-
-def highest_efficiency(segment: Segment, flow: Array, viscosity: Array) -> Array:
-    """No pipe has less friction than a smooth one."""
-    pipe = segment.pipe
-    design = design_friction_factor(pipe, segment.gas, segment.design, flow, viscosity)
-    reynolds = reynolds_number(np.abs(flow), pipe.equivalent_diameter, viscosity)
-    smooth = colebrook(Wall(reynolds, np.asarray(pipe.equivalent_diameter), np.zeros(())))
-    return np.fmax(np.sqrt(design / smooth), _SURELY_POSSIBLE)
 
 
 def answers(

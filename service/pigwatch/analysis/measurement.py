@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pigwatch.analysis.answers import answers, highest_efficiency
+from pigwatch.analysis.answers import answers
 from pigwatch.analysis.balance import BalanceMemory, check_balance
 from pigwatch.analysis.comparison import METERS, Comparison, ModelMemory, compare
 from pigwatch.analysis.correction import correct_for_gauges
@@ -19,6 +19,7 @@ from pigwatch.analysis.steps import Step
 from pigwatch.analysis.uncertainty import doubts_of
 from pigwatch.analysis.verdicts import GAUGES, Verdicts
 from pigwatch.config import Segment
+from pigwatch.hydraulics.design import highest_efficiency
 from pigwatch.hydraulics.gas import properties
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import Ends, mean_pressure
@@ -51,7 +52,9 @@ def measure_windows(
     gas = properties(segment.gas, pressure, model.mean_temperature)
     doubts = doubts_of(segment, series, model, gas)
     coarse = _is_coarse(segment, series)
-    highest = highest_efficiency(segment, model.through_flow, gas.viscosity)
+    highest = highest_efficiency(
+        segment.pipe, segment.gas, segment.design, model.through_flow, gas.viscosity
+    )
 
     verdicts = Verdicts(segment, series, len(pressure))
     verdicts.check_flow(ends)

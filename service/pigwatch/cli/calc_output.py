@@ -1,30 +1,20 @@
-"""The answers of `pigwatch calc`: in SI for programs, and in the typed units for people."""
+"""The answers of `pigwatch calc` as records, and in SI as JSON or CSV."""
 
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
 from datetime import UTC
-from typing import Any
 
-import numpy as np
 import typer
-from rich import box
-from rich.console import JustifyMethod
-from rich.table import Table as RichTable
 
 from pigwatch.analysis.results import Quality
+from pigwatch.cli.calc_tables import Record, print_tables
 from pigwatch.cli.calculation import Answer, Calculation
-from pigwatch.cli.options import messages, output
+from pigwatch.cli.options import messages
 from pigwatch.config import Segment
-from pigwatch.config.segment import DisplayUnits
-from pigwatch.config.units import Unit
 from pigwatch.hydraulics import Profile
 from pigwatch.hydraulics.calculator import IMPOSSIBLE_EFFICIENCY
 from pigwatch.reports.columns import Column, Kind, Table
 from pigwatch.reports.formats.streams import csv_lines
-
-Record = dict[str, Any]
 
 _SOLUTION_FIELDS = (
     "friction_law",
@@ -41,18 +31,30 @@ _SOLUTION_FIELDS = (
     "zone",
 )
 _POINT_FIELDS = ("distance", "elevation", "pressure", "temperature", "velocity", "density")
-_POINTS_SHOWN = 21
+# For programs, a name ends in its unit, as in the reports.
+_SUFFIXES = {
+    "_pa": ("inlet_pressure", "outlet_pressure", "pressure"),
+    "_k": ("inlet_temperature", "outlet_temperature", "temperature"),
+    "_m": ("equivalent_roughness", "distance", "elevation"),
+    "_kg_s": ("mass_flow",),
+    "_m3_s": ("standard_flow",),
+    "_m_s": ("velocity",),
+    "_kg_m3": ("density",),
+    "_kg": ("line_pack",),
+    "_m3": ("standard_line_pack",),
+}
+_PUBLIC_NAMES = {name: name + suffix for suffix, names in _SUFFIXES.items() for name in names}
 
 
 def show(calculation: Calculation, answers: list[Answer], output_format: str) -> None:
     records = [_record(calculation, answer) for answer in answers]
     if output_format == "json":
-        content = records if len(records) > 1 else records[0]
+        content = list(map(_public, records)) if len(records) > 1 else _public(records[0])
         typer.echo(json.dumps(content, indent=2, ensure_ascii=False))
     elif output_format == "csv":
-        _write_csv(_point_rows(records) if calculation.along else records)
+        _write_csv(list(map(_public, _point_rows(records) if calculation.along else records)))
     else:
-        _print_tables(calculation, answers, records)
+        print_tables(calculation, answers, records)
     warnings = [text for answer in answers if answer.solution for text in answer.solution.warnings]
     problems = [f"{each.method} has no answer: {each.problem}" for each in answers if each.problem]
     for text in dict.fromkeys(warnings + problems):
@@ -60,7 +62,7 @@ def show(calculation: Calculation, answers: list[Answer], output_format: str) ->
 
 
 def _record(calculation: Calculation, answer: Answer) -> Record:
-    """The names are those of `report windows`. Unknown is None."""
+    """Unknown is None."""
     solution, segment = answer.solution, calculation.segment
     record: Record = {"segment": segment.name, "quality": _quality(answer), "method": answer.method}
     record |= {name: _known(getattr(solution, name, None)) for name in _SOLUTION_FIELDS}
@@ -71,6 +73,13 @@ def _record(calculation: Calculation, answer: Answer) -> Record:
         record["standard_line_pack"] = _standard_volume(segment, record["line_pack"])
         record["points"] = _points(answer.profile) if answer.profile else []
     return record
+
+
+def _public(record: Record) -> Record:
+    return {
+        _PUBLIC_NAMES.get(name, name): list(map(_public, value)) if name == "points" else value
+        for name, value in record.items()
+    }
 
 
 def _quality(answer: Answer) -> str:
@@ -111,100 +120,3 @@ def _write_csv(rows: list[Record]) -> None:
         for name in rows[0]
     ]
     typer.echo("".join(csv_lines(Table("calc", columns, rows), UTC)), nl=False)
-
-
-def _print_tables(calculation: Calculation, answers: list[Answer], records: list[Record]) -> None:
-    styles = _styles(calculation.units)
-    if len(records) == 1:
-        names = [name for name in styles if records[0].get(name) is not None]
-        lines = ([styles[name][0], _cell(styles, name, records[0])] for name in names)
-        _print_table(["Segment", calculation.segment.name], lines)
-    else:
-        names = ["method", "friction_law", calculation.unknown, "friction_factor"]
-        names.append("line_pack" if calculation.along else "design_friction_factor")
-        headings = [styles[name][0].split(", ")[-1] for name in names]
-        _print_table(headings, ([_cell(styles, name, each) for name in names] for each in records))
-    for answer in answers:
-        if answer.profile:
-            output.print(f"\nAlong the line, by {answer.method}:")
-            _print_points(answer.profile, calculation.units)
-
-
-Styles = dict[str, tuple[str, Callable[[Any], str]]]
-
-
-def _styles(units: DisplayUnits) -> Styles:
-    """Each field's heading, and how its value is written."""
-
-    def in_unit(unit: Unit, digits: int = 5) -> Callable[[float], str]:
-        return lambda value: f"{_digits(unit.from_si(value), digits)} {unit.name}"
-
-    def flow(value: float) -> str:
-        return ", ".join(in_unit(unit)(value) for unit in dict.fromkeys([units.flow, Unit("kg/s")]))
-
-    def temperature(value: float) -> str:
-        return f"{units.temperature.from_si(value):z.1f} {units.temperature.name}"
-
-    return {
-        "method": ("Method", str),
-        "friction_law": ("Friction law", str),
-        "efficiency": ("Efficiency, E", "{:.4f}".format),
-        "friction_factor": ("Friction factor, λ", "{:.6f}".format),
-        "design_friction_factor": ("Design friction factor, λs", "{:.6f}".format),
-        "mass_flow": ("Flow", flow),
-        "inlet_pressure": ("Inlet pressure", in_unit(units.inlet_pressure)),
-        "outlet_pressure": ("Outlet pressure", in_unit(units.outlet_pressure)),
-        "inlet_temperature": ("Inlet temperature", temperature),
-        "outlet_temperature": ("Outlet temperature", temperature),
-        "reynolds_number": ("Reynolds number", "{:.3g}".format),
-        "zone": ("Flow zone", str),
-        "equivalent_roughness": ("Equivalent roughness", in_unit(Unit("mm", 1e-3), 3)),
-        "line_pack": ("Line pack", in_unit(Unit("t", 1e3))),
-        "standard_line_pack": ("Line pack at base conditions", in_unit(Unit("m3"))),
-    }
-
-
-def _cell(styles: Styles, name: str, record: Record) -> str:
-    if record[name] is None:
-        return "-"
-    impossible = name == "efficiency" and record["quality"] == Quality.IMPOSSIBLE_EFFICIENCY
-    return styles[name][1](record[name]) + (" (impossible)" if impossible else "")
-
-
-def _print_points(profile: Profile, units: DisplayUnits) -> None:
-    """Evenly spaced points, with the highest and the lowest among them."""
-    absolute = replace(units.pressure_difference, name=f"{units.pressure_difference.name}a")
-    shown_in = {
-        "distance": (units.distance, 2),
-        "elevation": (units.elevation, 0),
-        "pressure": (absolute, max(0, round(math.log10(absolute.scale)) - 3)),
-        "temperature": (units.temperature, 1),
-        "velocity": (units.velocity, 2),
-        "density": (Unit("kg/m3"), 2),
-    }
-    spaced = np.linspace(0, profile.distance[-1], _POINTS_SHOWN)
-    nearest = np.abs(profile.distance[:, np.newaxis] - spaced).argmin(axis=0)
-    chosen = np.unique([*nearest, profile.elevation.argmax(), profile.elevation.argmin()])
-    columns = [
-        [f"{value:z.{decimals}f}" for value in unit.from_si(getattr(profile, name)[chosen])]
-        for name, (unit, decimals) in shown_in.items()
-    ]
-    headings = [f"{name.capitalize()}\n{unit.name}" for name, (unit, _) in shown_in.items()]
-    _print_table(headings, zip(*columns, strict=True), justify="right")
-
-
-def _digits(value: float, digits: int) -> str:
-    """At least so many significant digits, and never an exponent."""
-    whole_digits = math.floor(math.log10(abs(value))) + 1 if value else 1
-    return f"{value:z.{max(digits - whole_digits, 0)}f}"
-
-
-def _print_table(
-    headings: list[str], rows: Iterable[Iterable[str]], justify: JustifyMethod = "left"
-) -> None:
-    table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for heading in headings:
-        table.add_column(heading, justify=justify, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    output.print(table)

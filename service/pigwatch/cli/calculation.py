@@ -93,7 +93,7 @@ class Calculation:
             "outlet_pressure": hydraulics.outlet_pressure,
         }
         pipe, gas = self.segment.pipe, self.segment.gas
-        known = self.given | {"method": method, "design": self.design}
+        known: dict[str, Any] = {**self.given, "method": method, "design": self.design}
         try:
             with warnings.catch_warnings(action="ignore", category=RangeWarning):
                 solution = solvers[self.unknown](pipe, gas, **known)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pigwatch.hydraulics.along import Profile, profile_along
-from pigwatch.hydraulics.design import Design
+from pigwatch.hydraulics.design import Design, highest_efficiency
 from pigwatch.hydraulics.gas import TABLE_RANGE, Gas
 from pigwatch.hydraulics.methods import PROFILE_METHODS
 from pigwatch.hydraulics.pipe import Pipe
@@ -24,11 +24,11 @@ from pigwatch.hydraulics.roots import solve_flow, solve_outlet_pressure
 from pigwatch.hydraulics.steady import Model, Solution, measure
 from pigwatch.hydraulics.stream import Ends
 
-HIGHEST_EFFICIENCY = 1.2  # 30 % less friction than the clean pipe's
 IMPOSSIBLE_EFFICIENCY = (
-    f"an efficiency above {HIGHEST_EFFICIENCY:g} is impossible: check the meters, the units, "
-    "the pipe and the friction law"
+    "an impossible efficiency, with less friction than a smooth pipe: check the meters, the units "
+    "and the pipe"
 )
+_EFFICIENCY_MISTYPED_ABOVE = 10.0
 _CHOKED = "the line is choked: the gas would have to reach the speed of sound"
 _NO_GAS = f"no steady flow fits these pressures and temperatures ({TABLE_RANGE})"
 _COLEBROOK = Design()
@@ -60,7 +60,7 @@ def efficiency(
     ...     inlet_temperature=283.15, outlet_temperature=283.15,
     ... )
     >>> round(found.efficiency, 2)
-    0.92
+    0.89
     """
     ends, _, shape = _rows(
         strict,
@@ -70,11 +70,11 @@ def efficiency(
         inlet_temperature=inlet_temperature,
         outlet_temperature=outlet_temperature,
     )
+    model = Model.of(pipe, gas, design, method)
     solution = measure(pipe, gas, design, method, ends)
     if strict and (failed := np.isnan(solution.efficiency)).any():
-        reason = _why_unmeasured(Model.of(pipe, gas, design, method), ends.rows(failed))
-        raise _error(reason, failed, shape)
-    if (impossible := solution.efficiency > HIGHEST_EFFICIENCY).any():
+        raise _error(_why_unmeasured(model, ends.rows(failed)), failed, shape)
+    if (impossible := _is_impossible(model, solution)).any():
         solution.warnings[IMPOSSIBLE_EFFICIENCY] = impossible
     return _presented(solution, shape)
 
@@ -175,6 +175,8 @@ def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, 
             check = numbers if name == "mass_flow" else positive
             words = name.replace("_", " ")
             arrays[name] = check(words, values) if strict else np.asarray(values, np.float64)
+    if (arrays["efficiency"] > _EFFICIENCY_MISTYPED_ABOVE).any():
+        raise HydraulicsError("efficiency is a ratio: write 0.92 for 92 %")
     try:
         together = np.broadcast_arrays(*arrays.values())
     except ValueError:
@@ -182,6 +184,14 @@ def _rows(strict: bool = True, **given: ArrayLike | None) -> tuple[Ends, Array, 
         raise HydraulicsError(f"the arrays' shapes do not match: {shapes}") from None
     *ends, efficiencies = (each.flatten() for each in together)
     return Ends(*ends), efficiencies, together[0].shape
+
+
+@np.errstate(all="ignore")
+def _is_impossible(model: Model, solution: Solution[Array]) -> Mask:
+    pipe, mass_flow = model.pipe, np.abs(solution.mass_flow)
+    viscosity = 4 * mass_flow / (np.pi * pipe.equivalent_diameter * solution.reynolds_number)
+    highest = highest_efficiency(pipe, model.gas, model.design, mass_flow, viscosity)
+    return solution.efficiency > highest
 
 
 def _why_unmeasured(model: Model, failed: Ends) -> str:

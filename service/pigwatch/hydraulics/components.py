@@ -1,4 +1,4 @@
-"""The 21 components of GERG-2008, with the constants of Kunz and Wagner (2012)."""
+"""The 21 components of GERG-2008, with their molar masses and critical points."""
 
 from typing import NamedTuple
 

@@ -11,6 +11,7 @@ from pigwatch.hydraulics.gas import Gas
 from pigwatch.hydraulics.pipe import Pipe
 from pigwatch.hydraulics.quantities import Array, HydraulicsError, Mask, Values, positive
 
+_SURELY_POSSIBLE = 1.1  # an E that errors of meters and friction laws can explain
 _SOVIET_BASE = (101_325.0, 293.15)  # the regime factor's Q is in 10⁶ m³/d at these conditions
 
 
@@ -61,6 +62,15 @@ def bore_friction_factors(
         daily = _moving(mass_flow) / gas.base_density(*_SOVIET_BASE) * 86_400 / 1e6
         factors = factors * (1 + 2.92 * wall.diameter**2 / daily[..., np.newaxis]) ** 0.2
     return np.where(np.isnan(wall.reynolds), np.nan, factors)
+
+
+def highest_efficiency(
+    pipe: Pipe, gas: Gas, design: Design, mass_flow: Values, viscosity: Values
+) -> Array:
+    """The E above which a meter or the configuration is wrong: no pipe beats a smooth one."""
+    clean = design_friction_factor(pipe, gas, design, mass_flow, viscosity)
+    smooth = friction.colebrook(_wall(pipe, mass_flow, viscosity)._replace(roughness=np.zeros(())))
+    return np.fmax(np.sqrt(clean / _over_pipe(pipe, smooth)), _SURELY_POSSIBLE)
 
 
 def check_design(pipe: Pipe, design: Design) -> None:

@@ -135,7 +135,9 @@ def _sonic_pressure(stream: Stream, diameter: float) -> Array:
 
 
 def _balance(stream: Stream, drive: Array, resistance: Array) -> Balance:
-    first, last = stream.pipe.diameter[[0, -1]]
+    diameter = stream.pipe.diameter
+    first, last, narrowest = diameter[0], diameter[-1], diameter.min()
     choked = stream.p1 <= _sonic_pressure(stream, first)
     choked |= stream.p2 <= _sonic_pressure(stream, last)
+    choked |= np.maximum(stream.p1, stream.p2) <= _sonic_pressure(stream, narrowest)
     return Balance(drive, resistance, stream.mean.viscosity, stream.t2, choked)

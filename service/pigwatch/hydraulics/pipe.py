@@ -12,6 +12,7 @@ from pigwatch.hydraulics.quantities import Array, HydraulicsError, Indices, numb
 GROUND_TEMPERATURE = 283.15  # K
 HEAT_TRANSFER = 2.0  # W/(m² K), usual for a buried line
 
+_SLIVER = 1e-12  # of the length
 _FEWEST_CELLS = 100
 _TALLEST_CELL = 50.0  # m
 
@@ -59,7 +60,12 @@ class Pipe:
         walls = _per_piece("roughness", positive("roughness", roughness, or_zero=True), len(bores))
         if (walls >= bores / 2).any():
             raise HydraulicsError("the roughness fills the bore: both are in metres")
-        for array in (points := points - points[0], heights, bores, walls):
+        points = points - points[0]
+        # Two points that differ only by rounding would fall together in the mirrored pipe.
+        real = np.diff(points) > points[-1] * _SLIVER
+        kept = np.r_[True, real]
+        points, heights, bores, walls = points[kept], heights[kept], bores[real], walls[real]
+        for array in (points, heights, bores, walls):
             array.setflags(write=False)
         vars(self).update(
             distance=points,
@@ -154,7 +160,7 @@ def _check_route(distance: Array, elevation: Array) -> None:
             f"distance must grow from point to point, but {distance[at + 1]:g} m "
             f"follows {distance[at]:g} m"
         )
-    too_steep = rises > lengths * (1 + 1e-6)
+    too_steep = rises > lengths * (1 + 1e-6) + 1e-6
     if too_steep.any():
         at = np.argmax(too_steep)
         raise HydraulicsError(

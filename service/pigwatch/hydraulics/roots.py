@@ -85,8 +85,11 @@ def _root(
     """The root in each row, and the last bracket around it."""
     from scipy.optimize.elementwise import find_root  # slow to load
 
+    def of_unsolved(trial: Array, /, *rows: Array, **_: object) -> Array:
+        return residual(trial, rows[0].astype(np.intp))
+
     found = find_root(
-        lambda trial, rows: residual(trial, rows.astype(np.intp)),
+        of_unsolved,
         (lowest, highest),
         args=(np.arange(len(lowest)),),
         tolerances={"xrtol": 1e-12},

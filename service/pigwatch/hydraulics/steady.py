@@ -72,7 +72,7 @@ class Model:
             return self.method.relation(stream_of(self.pipe, self.gas, self.design, ends))
         forth = self.balance(ends.rows(~backward))
         back = self.mirrored().balance(ends.rows(backward).mirrored())
-        merged = Balance(*(np.empty(len(backward), each.dtype) for each in forth))
+        merged = Balance._make(np.empty(len(backward), each.dtype) for each in forth)
         for whole, one_way, other_way in zip(merged, forth, back, strict=True):
             whole[~backward], whole[backward] = one_way, other_way
         return merged
