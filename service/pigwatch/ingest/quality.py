@@ -22,7 +22,7 @@ _IS_GOOD: dict[Dialect, Callable[[int], bool]] = {
     "wincc": lambda code: code == 1,
 }
 _GOOD_NO_DATA = 0x00A5_0000
-_CODE = re.compile(r"(-?\d{1,20})(?:[.,]0*)?|0x([0-9a-f]{1,16})")
+_CODE = re.compile(r"(-?\d{1,15}(?:[.,]\d*)?(?:e[-+]?\d\d?)?)|0x([0-9a-f]{1,16})")
 _GOOD_WORD = re.compile(r"good(?![\W_]*no[\W_]*data).*|true|ok|wahr|gut|vrai|истина|хорош.*|良?好")
 
 
@@ -35,7 +35,7 @@ def is_good(quality: object, dialect: Dialect | None) -> bool:
     text = "" if quality is None else str(quality).strip().casefold()
     if not (match := _CODE.fullmatch(text)):
         return not text or is_good_word(text)
-    code = int(match[1]) if match[1] else int(match[2], 16)
+    code = round(float(match[1].replace(",", "."))) if match[1] else int(match[2], 16)
     if dialect:
         return _IS_GOOD[dialect](code)
     if 192 <= code <= 219:  # good in each dialect that has these codes

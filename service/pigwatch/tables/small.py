@@ -110,13 +110,19 @@ def _below(table: Table, header_index: int) -> SmallTable:
     found = [
         (row, record)
         for row, record in _records(table, header_index + 1, len(header))
-        if any(record) and not record[0].startswith(("#", "```"))
+        if any(record) and not _is_comment(record)
     ]
     units = [""] * len(header)
     if found and _is_units_row(found[0][1]) and len(found) > 1:
         units = found.pop(0)[1]
     rows, records = [row for row, _ in found], [record for _, record in found]
     return SmallTable(header, units, rows, records, table.favours_point)
+
+
+def _is_comment(record: list[str]) -> bool:
+    """A row that starts with #N/A is none."""
+    first, *others = record
+    return first.startswith("# ") or (first.startswith(("#", "```")) and not any(others))
 
 
 def _is_units_row(record: list[str]) -> bool:

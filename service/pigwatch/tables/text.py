@@ -22,6 +22,7 @@ _WIDE_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROL = re.compile(rb"[\0-\x08]")
 _WORD_BEYOND_ASCII = re.compile(rb"[\x80-\xff]{2}")
 
 
@@ -130,7 +131,7 @@ def _wide_encoding(start: bytes) -> str | None:
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
+    if len(_CONTROL.findall(start)) > 1 + len(start) / 100:
         raise TableError("it is not a table; the formats read are CSV, TSV, xlsx and Parquet")
     return None
 
@@ -141,6 +142,8 @@ def _narrow_encoding(lines: bytes, code_page: str | None, words: Collection[str]
     if code_page:
         return code_page
     sample = b"\n".join([line for line in lines.splitlines() if not line.isascii()][:200])
+    if _is_mostly_utf8(sample):
+        return "utf-8"
     texts = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
     telling = [word.casefold() for word in words if not word.isascii()]
     found = {page: sum(w in text.casefold() for w in telling) for page, text in texts.items()}
@@ -152,11 +155,18 @@ def _narrow_encoding(lines: bytes, code_page: str | None, words: Collection[str]
     return _likeliest(sample, list(texts) or list(_CODE_PAGES))
 
 
+def _is_mostly_utf8(sample: bytes) -> bool:
+    beyond_ascii = [c for c in sample.decode(errors="replace") if not c.isascii()]
+    return beyond_ascii.count("\ufffd") < len(beyond_ascii) / 4
+
+
 def _likeliest(sample: bytes, code_pages: list[str]) -> str:
     from charset_normalizer import from_bytes  # seldom needed
 
     if best := from_bytes(sample, cp_isolation=code_pages).best():
         return best.encoding
+    if _decoded(sample, "gb2312") is not None:  # the common characters of GB18030
+        return "gb18030"
     raise TableError(f"its encoding is unclear: {option_hint('encoding', *_CODE_PAGES)}")
 
 

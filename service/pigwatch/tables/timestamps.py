@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -66,16 +66,25 @@ class TimeReader:
         self._witness(column, near_day & ~near_month, near_month & ~near_day)
 
     def _read_text(self, column: Column) -> Stamps:
+        """Each cell goes to the first of these that can read it."""
         texts = column.trimmed()
-        stamps = self._read_spelled(column, texts)
-        if not (unread := np.isnan(stamps.ms) & as_mask(pc.not_equal(texts, ""))).any():
-            return stamps
-        others = _read_unspelled(texts.filter(unread), column.where(unread), self._read_spelled)
-        stamps.ms[unread], stamps.is_local[unread] = others.ms, others.is_local
+        stamps = Stamps(np.full(len(texts), np.nan), np.zeros(len(texts), bool))
+        unread = as_mask(pc.not_equal(texts, ""))
+        for read in (_read_numbers, self._read_spelled, self._read_without_colons):
+            if unread.any():
+                found = read(Column(texts, column.rows).where(unread))
+                stamps.ms[unread], stamps.is_local[unread] = found.ms, found.is_local
+                unread = unread & np.isnan(stamps.ms)
         return stamps
 
-    def _read_spelled(self, column: Column, texts: pa.Array) -> Stamps:
-        before, after = _halves(texts)
+    def _read_without_colons(self, column: Column) -> Stamps:
+        """20260105T060000Z and 5.1.2026 6.00.00."""
+        texts = pc.replace_substring_regex(column.cells, _COMPACT, r"\1 \2:\3:\4\5\6")
+        texts = pc.replace_substring_regex(texts, _DOTTED_CLOCK, r"\1:\2:\3")
+        return self._read_spelled(Column(texts, column.rows))
+
+    def _read_spelled(self, column: Column) -> Stamps:
+        before, after = _halves(column.cells)
         day_first, month_first, year_first, hour = self._dates(before)
         rests, places = distinct(after)
         table = np.array([spellings.rest_of_time(rest, self._zone) for rest in rests], float)
@@ -170,20 +179,12 @@ def _between(numbers: Floats, limits: tuple[int, int]) -> Mask:
     return (limits[0] <= numbers) & (numbers < limits[1])
 
 
-def _read_unspelled(
-    texts: pa.Array, column: Column, read_spelled: Callable[[Column, pa.Array], Stamps]
-) -> Stamps:
-    """Times without a colon: numbers, 20260105T060000Z and 5.1.2026 6.00.00."""
-    is_number = pc.match_substring_regex(texts, _NUMBER)
-    numbers = pc.replace_substring(pc.if_else(is_number, texts, None), ",", ".")
-    stamps = from_numbers(np.asarray(numbers.cast(pa.float64())))
-    if not (unread := np.isnan(stamps.ms)).any():
-        return stamps
-    texts = pc.replace_substring_regex(texts.filter(unread), _COMPACT, r"\1 \2:\3:\4\5\6")
-    texts = pc.replace_substring_regex(texts, _DOTTED_CLOCK, r"\1:\2:\3")
-    spelled = read_spelled(column.where(unread), texts)
-    stamps.ms[unread], stamps.is_local[unread] = spelled.ms, spelled.is_local
-    return stamps
+def _read_numbers(column: Column) -> Stamps:
+    texts = column.cells
+    if not pc.all(pc.ascii_is_decimal(texts)).as_py():
+        texts = pc.if_else(pc.match_substring_regex(texts, _NUMBER), texts, None)
+        texts = pc.replace_substring(texts, ",", ".")
+    return from_numbers(np.asarray(texts.cast(pa.float64())))
 
 
 def _cast_if_iso(texts: pa.Array) -> pa.Array:

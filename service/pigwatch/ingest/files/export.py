@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import pandas as pd
 
@@ -101,6 +102,8 @@ class Export:
             if reason == UNREADABLE_TIME or reason.startswith(BROKEN_ROW):
                 raise TableError(f"no reading could be read: {reason} ({example})")
         self.tally.note("it holds no readings of the configured tags")
+        for name in islice(self.tally.unknown_tags, 1):
+            self.tally.note(f"for {quoted(name)}, {suggestion(name, self._tags.names)}")
 
 
 def _ignore(_: float) -> None:

@@ -31,6 +31,7 @@ class TagUnits:
 
     def check(self, name: str, stated: tuple[str, ...]) -> str | None:
         """Raise if one of the texts is another unit. Returns a note if none can be compared."""
+        stated = tuple(text for text in stated if text.strip("-–[]() "))
         if self._ignore or not stated or (name, stated) in self._checked:
             return None
         self._checked.add((name, stated))

@@ -56,23 +56,32 @@ def _columns_by_clock(head: Head, times: list[TimeColumns]) -> dict[TimeColumns,
 def _label(head: Head, column: int, time: TimeColumns, neighbours: int) -> Label:
     """A column's tag, which is "" if nothing names it, and whether it holds the tag's quality."""
     title = head.header[column]
-    ways = words.interpretations(title)
-    own = next((way for way in ways if way.name in head.tags), None)
+    own = _tag_in(head, title)
     if own and own.role is not Role.TIME:
         return own
     if _is_quality(head, column):
         return Label("", Role.QUALITY, "")
     if title and not Role.VALUE.names(title):
+        ways = words.interpretations(title)
         own = ways[-1] if ways[-1].role in (Role.VALUE, Role.QUALITY) else ways[0]
-        # WinCC lets a trend's two columns be named apart: "PT-101 Time", "Trend 1 ValueY".
-        if own.role is not Role.VALUE or neighbours > 1:
-            return own
-    shared = [way for way in words.interpretations(head.header[time[0]]) if way.name in head.tags]
+        return _longer_name(head, own, time) if own.role is Role.VALUE else own
+    shared = _tag_in(head, head.header[time[0]])
     if shared and (title or abs(column - time[-1]) == 1):
-        return Label(shared[0].name, None, shared[0].unit or words.unit_in(title))
+        return Label(shared.name, None, shared.unit or words.unit_in(title))
     names = (head.above_header(column), head.above_header(time[0]), head.header[time[0]])
     others = (name for name in names if name and not words.suggests_time(name))
-    return own or Label(next(others, "") if neighbours <= 2 else title, None, words.unit_in(title))
+    return Label(next(others, "") if neighbours <= 2 else title, None, words.unit_in(title))
+
+
+def _tag_in(head: Head, title: str) -> Label | None:
+    return next((way for way in words.interpretations(title) if way.name in head.tags), None)
+
+
+def _longer_name(head: Head, label: Label, time: TimeColumns) -> Label:
+    """WinCC may name a trend more fully over its times: "PT1 Inlet Time", "PT1 ValueY"."""
+    shared = _tag_in(head, head.header[time[0]])
+    is_longer = shared and shared.name.startswith(f"{label.name} ")
+    return label._replace(name=shared.name) if shared and is_longer else label
 
 
 def _is_quality(head: Head, column: int) -> bool:
