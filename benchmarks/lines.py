@@ -158,7 +158,10 @@ def _draw_line(
     )
     tags = {role: tag for role, tag in TAGS.items() if kind.inlet_meter or role != "inlet_flow"}
     true_heat_transfer = pipe.heat_transfer * random.uniform(1.15, 1.5) ** random.choice([-1, 1])
-    return Line(name, pipe, operation, tags, kind.composition, kind.spelling, true_heat_transfer)
+    wall = 1 / random.uniform(40, 80)
+    return Line(
+        name, pipe, operation, tags, kind.composition, kind.spelling, true_heat_transfer, wall
+    )
 
 
 def main() -> None:

@@ -7,7 +7,6 @@ from fluids.friction import Colebrook
 from scipy.integrate import solve_ivp
 
 from pigwatch.demo.simulator import Operation, SimulationError, Simulator
-from pigwatch.demo.solver import WALL_HEAT_CAPACITY
 from pigwatch.hydraulics import Gas, Pipe
 from pigwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
 
@@ -106,11 +105,12 @@ def test_gas_compressed_in_an_insulated_pipe_warms_itself_and_the_wall():
     operation = Operation(
         lambda day: np.interp(day, [0, 0.4], [50e5, 60e5]), 0.0, 1.0, 280.0, 280.0
     )
-    truth = Simulator(pipe, GAS, operation).advance(DAY_MS // 2)
+    truth = Simulator(pipe, GAS, operation, wall=0.014 / 0.7).advance(DAY_MS // 2)
+    steel = 7850 * 490 * (np.pi * 0.7 * 0.014) / (np.pi * 0.7**2 / 4)
 
     def warming(p, t):  # ρ dh + wall dT = dp
         gas = GAS.density(p, t) * GAS.heat_capacity(p, t)
-        return (1 + gas * GAS.joule_thomson(p, t)) / (gas + WALL_HEAT_CAPACITY)
+        return (1 + gas * GAS.joule_thomson(p, t)) / (gas + steel)
 
     warmed = solve_ivp(warming, (50e5, 60e5), [280.0], rtol=1e-8).y[0, -1]
     assert warmed > 283

@@ -71,9 +71,9 @@ DECLINING = Story(
     bore_mm=700,
     pressure_bara=75,
     heights=(240, 420, 1150, 1780, 1090, 1340, 760, 380, 450),
-    loss_per_day=0.00075,
-    days_since_pig=72,
-    days_between_pigs=125,
+    loss_per_day=0.001,
+    days_since_pig=64,
+    days_between_pigs=92,
 )
 DUE = Story(
     "field",

@@ -13,7 +13,7 @@ from pigwatch.config.segment import BaseConditions
 from pigwatch.config.units import Unit
 from pigwatch.demo.instruments import Instrument
 from pigwatch.demo.patterns import on_days
-from pigwatch.demo.simulator import Operation, Simulator
+from pigwatch.demo.simulator import USUAL_WALL, Operation, Simulator
 from pigwatch.hydraulics import Gas, Pipe
 from pigwatch.times import MINUTE_MS
 
@@ -58,6 +58,7 @@ class Line:
     composition: Mapping[str, float] = field(default_factory=NATURAL_GAS.copy)
     spelling: Spelling = field(default_factory=Spelling)
     true_heat_transfer: float | None = None  # where the configured one is a wrong guess
+    wall: float = USUAL_WALL
 
     @property
     def gas(self) -> Gas:
@@ -91,7 +92,7 @@ class Historian:
         self, line: Line, start_ms: int, *, seed: int, noise: float = 1.0, cells: int = 40
     ) -> None:
         self._start_ms = start_ms
-        self._simulator = Simulator(_true_pipe(line), line.gas, line.operation, cells)
+        self._simulator = Simulator(_true_pipe(line), line.gas, line.operation, cells, line.wall)
         usual_pressure = float(on_days(line.operation.inlet_pressure, np.zeros(1))[0])
         streams = np.random.default_rng(seed).spawn(len(line.tags))
         self._instruments = [

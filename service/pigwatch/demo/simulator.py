@@ -14,7 +14,9 @@ from pigwatch.hydraulics import Gas, Pipe
 from pigwatch.times import DAY_MS, MINUTE_MS, SECOND_MS
 
 STEP_MS = MINUTE_MS
+USUAL_WALL = 1 / 60  # thickness over bore
 
+_STEEL_HEAT_CAPACITY = 7850 * 490  # J/(m³ K)
 _SETTLING_STEPS = 40
 _SETTLING_SECONDS = 1e5
 
@@ -42,10 +44,12 @@ class Operation:
 class Simulator:
     """A line that starts in steady flow and is moved on by `advance`, in as many calls as suit."""
 
-    def __init__(self, pipe: Pipe, gas: Gas, operation: Operation, cells: int = 40) -> None:
+    def __init__(
+        self, pipe: Pipe, gas: Gas, operation: Operation, cells: int = 40, wall: float = USUAL_WALL
+    ) -> None:
         self._operation = operation
         self._next_step = 0
-        self._grid = _grid(pipe, cells, operation.offtake_at)
+        self._grid = _grid(pipe, cells, wall, operation.offtake_at)
         start = operation.drive(np.zeros(_SETTLING_STEPS))
         self._table = _properties(gas, start.inlet_pressure[0])
         pressure = np.full(cells + 1, start.inlet_pressure[0])
@@ -86,7 +90,7 @@ class Simulator:
         return record
 
 
-def _grid(pipe: Pipe, cells: int, offtake_at: float) -> solver.Grid:
+def _grid(pipe: Pipe, cells: int, wall: float, offtake_at: float) -> solver.Grid:
     nodes = np.linspace(0, pipe.length, cells + 1)
     cell_length = pipe.length / cells
 
@@ -98,6 +102,7 @@ def _grid(pipe: Pipe, cells: int, offtake_at: float) -> solver.Grid:
     return solver.Grid(
         cell_length,
         pipe.heat_transfer,
+        wall_heat_capacity=4 * wall * _STEEL_HEAT_CAPACITY,
         diameter=(integrals(pipe.diameter**-5, nodes) / cell_length) ** -0.2,
         roughness=integrals(pipe.roughness, nodes) / cell_length,
         rise=np.diff(np.interp(nodes, pipe.distance, pipe.elevation)),

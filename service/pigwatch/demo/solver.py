@@ -22,8 +22,6 @@ Floats = NDArray[np.float64]
 GRAVITY = 9.80665
 _SETTLED_PA = 2.0
 _MOST_ITERATIONS = 30
-# J/K for each m³ of bore, of a steel wall a sixtieth of the bore thick. It is twice the gas's own.
-WALL_HEAT_CAPACITY = 4 / 60 * 7850 * 490
 # A thermometer sits at the very end of the pipe, so fed gas reaches it sooner than a cell fills.
 _FEED_HASTE = 30.0
 
@@ -42,6 +40,7 @@ class Properties(NamedTuple):
 class Grid(NamedTuple):
     cell_length: float
     heat_transfer: float
+    wall_heat_capacity: float  # for each m³ of bore; the wall is at the gas's temperature
     # One for each cell.
     diameter: Floats
     roughness: Floats
@@ -246,7 +245,7 @@ def _solve_temperature(
         volume = grid.cell_length * math.pi * grid.node_diameter[node] ** 2 / 4
         warmth = gas.density[node] * heat_capacity
         compression = (1 + warmth * joule_thomson) * (pressure[node] - old.pressure[node])
-        warmth += WALL_HEAT_CAPACITY
+        warmth += grid.wall_heat_capacity
         diagonal[node] = volume * warmth / seconds
         right[node] = volume * (warmth * old.temperature[node] + compression) / seconds
         below[node] = above[node] = 0.0

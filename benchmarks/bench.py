@@ -1,0 +1,51 @@
+"""What a benchmark works with: a size, a scratch folder and empty databases."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+import psycopg
+from sqlalchemy import make_url
+
+from tests.support.databases import running_cluster
+
+Backend = Literal["SQLite", "PostgreSQL"]
+
+
+@dataclass
+class Bench:
+    scale: float
+    server_url: str | None
+    cleanup: ExitStack
+
+    def scaled(self, size: int) -> int:
+        return max(round(size * self.scale), 1)
+
+    def folder(self) -> Path:
+        return Path(self.cleanup.enter_context(TemporaryDirectory(prefix="pigwatch-bench-")))
+
+    @contextmanager
+    def database(self, backend: Backend) -> Iterator[str]:
+        """The URL of a new, empty database, which is removed afterwards."""
+        if backend == "SQLite":
+            with TemporaryDirectory(prefix="pigwatch-bench-") as folder:
+                yield f"sqlite:///{folder}/pigwatch.db"
+            return
+        name = f"pigwatch_bench_{secrets.token_hex(4)}"
+        with psycopg.connect(self._server, autocommit=True) as server:
+            server.execute(f"CREATE DATABASE {name}")
+            try:
+                yield make_url(self._server).set(database=name).render_as_string(False)
+            finally:
+                server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+    @cached_property
+    def _server(self) -> str:
+        if self.server_url:
+            return make_url(self.server_url).set(drivername="postgresql").render_as_string(False)
+        return self.cleanup.enter_context(running_cluster()).url("postgres")
