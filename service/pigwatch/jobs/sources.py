@@ -21,7 +21,7 @@ from pigwatch.store import Store, StoreError
 from pigwatch.store.database import Lock
 from pigwatch.store.readings import tag_extents
 
-__all__ = ["SourceStatus", "Sources"]
+__all__ = ["SourceDatabase", "SourceStatus", "Sources"]
 
 _SUPERVISE_SECONDS = 1.0
 _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.5, 15.0
@@ -95,7 +95,7 @@ class _Runner:
 
     def __init__(self, name: str, source: Source, store: Store, config: LiveConfig) -> None:
         self.source, self._store = source, store
-        self.feed = Feed(name, source.type, _Database(store, config), config.current)
+        self.feed = Feed(name, source.type, SourceDatabase(store, config), config.current)
         self.is_standing_by = False
         self._reader: _Reader | None = None
         self._thread: threading.Thread | None = None
@@ -169,13 +169,14 @@ def _new_reader(source: Source, feed: Feed) -> _Reader:
             return OpcUaReader(source, feed)
     except ModuleNotFoundError:
         package = "paho-mqtt" if source.type == "mqtt" else "asyncua"
-        raise SourceError(
-            f'needs {package}: install Pigwatch with its extra, as in pip install ".[{source.type}]"'
-        ) from None
+        mend = f'pip install {package}, or install Pigwatch with its "{source.type}" extra'
+        raise SourceError(f"{package} is not installed: {mend}") from None
     return FolderReader(source, feed)
 
 
-class _Database:
+class SourceDatabase:
+    """All that a source may do with the store."""
+
     def __init__(self, store: Store, config: LiveConfig) -> None:
         self._store, self._config = store, config
 

@@ -11,7 +11,6 @@ from typing import Protocol
 import pandas as pd
 
 from pigwatch.config import Config
-from pigwatch.config.files import Dialect
 from pigwatch.errors import PigwatchError
 from pigwatch.ingest.items import Failure, Item, read_items
 from pigwatch.ingest.tags import TagIndex
@@ -76,11 +75,19 @@ class Feed:
             self._tags = TagIndex(names)
         return self._tags
 
-    def store(self, items: Sequence[Item], dialect: Dialect | None = None) -> None:
+    def store(self, items: Sequence[Item]) -> None:
         """Commit the readings among `items`, and count the rest."""
         if not items:
             return
-        readings = read_items(items, self.config(), dialect)
+        try:
+            readings = read_items(items, self.config())
+        except Exception as error:  # an item that trips the reader must not block the rest for ever
+            if half := len(items) // 2:
+                self.store(items[:half])
+                self.store(items[half:])
+            else:
+                self.reject("unexpected", f"a reading of {quoted(items[0].tag)}: {error!r}")
+            return
         # A reading that is delivered twice is no fault.
         frame = readings.frame.drop_duplicates(["tag", "time_ms"], keep="last")
         if len(frame):

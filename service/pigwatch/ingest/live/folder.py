@@ -111,6 +111,8 @@ class FolderReader:
         except Exception as error:  # one file must not block the folder for ever
             logger.exception("Source %s: unexpected error in %r", self._feed.name, path.name)
             return f"unexpected error: {error!r}"
+        if not tally.stored:
+            return "; ".join(["it has no reading that can be stored", *tally.details()])
         self._feed.count(tally)
         logger.info("Source %s: %r: %s", self._feed.name, path.name, tally.summary())
         return None

@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pigwatch.errors import PigwatchError
 from pigwatch.ingest.items import Item
 from pigwatch.ingest.quality import is_good
+from pigwatch.ingest.tags import TagIndex
 from pigwatch.tables.errors import MEGABYTE
 
 MAX_MESSAGE_BYTES = 10 * MEGABYTE
@@ -25,7 +26,7 @@ class MessageError(PigwatchError):
     """A message that no later attempt will read either."""
 
 
-def read_message(topic: str, payload: bytes, tags: Container[str]) -> list[Item]:
+def read_message(topic: str, payload: bytes, tags: TagIndex) -> list[Item]:
     """The items of one message. An item's time is None if the message gives none."""
     if len(payload) > MAX_MESSAGE_BYTES:
         raise MessageError(f"it is over the limit of {MAX_MESSAGE_BYTES // MEGABYTE} MB")
@@ -39,39 +40,41 @@ def read_message(topic: str, payload: bytes, tags: Container[str]) -> list[Item]
     try:
         if not text.startswith(("{", "[")):
             return [Item(topic_tag, None, text.strip('"'))]
-        return list(_items(json.loads(text), topic_tag, None, tags))
+        return list(_items(json.loads(text), Item(topic_tag, None, None), tags))
     except (ValueError, RecursionError):
         raise MessageError("it is not valid JSON") from None
 
 
-def _items(body: Any, topic_tag: str, time: object, tags: Container[str]) -> Iterator[Item]:
+def _items(body: Any, outer: Item, tags: TagIndex) -> Iterator[Item]:
+    """`outer` has the tag, time and quality that hold where `body` gives none."""
     if isinstance(body, list):
         for entry in body:
-            # A list of bare values has no time for each, so it is refused as one value.
-            is_bare = not isinstance(entry, dict | list)
-            yield from (
-                [Item(topic_tag, time, [entry])]
-                if is_bare
-                else _items(entry, topic_tag, time, tags)
-            )
-        return
+            yield from _items(entry, outer, tags)
+    elif isinstance(body, dict):
+        yield from _object_items(body, outer, tags)
+    else:  # a list of bare values has no time for each
+        yield outer._replace(value=[body])
+
+
+def _object_items(body: dict[str, Any], outer: Item, tags: TagIndex) -> Iterator[Item]:
     keys = {key.casefold(): value for key, value in body.items()}
-    time = _first(keys, _TIME_KEYS, time)
-    if isinstance(entries := _first(keys, _LIST_KEYS), list):
-        yield from _items(entries, topic_tag, time, tags)
+    time, quality = _first(keys, _TIME_KEYS, outer.time), _first(keys, _QUALITY_KEYS, outer.quality)
+    item = Item(_first(keys, _TAG_KEYS, outer.tag), time, _first(keys, _VALUE_KEYS), quality)
+    if isinstance(entries := _first(keys, _LIST_KEYS), list | dict):
+        yield from _items(entries, item, tags)
     elif isinstance(keys.get("fields"), dict):
         yield from _telegraf_items(keys, time, tags)
     elif any(key in keys for key in _VALUE_KEYS):
-        tag = _first(keys, _TAG_KEYS, topic_tag)
-        yield Item(tag, time, _first(keys, _VALUE_KEYS), _first(keys, _QUALITY_KEYS))
+        yield item
+    elif "tag" in keys:  # a reading without its value, not a table of tags
+        yield item._replace(value=[])
     else:
-        quality = _first(keys, _QUALITY_KEYS)
         for name, value in body.items():
             if name.casefold() not in _TIME_KEYS + _QUALITY_KEYS:
                 yield Item(name, time, value, quality)
 
 
-def _telegraf_items(metric: dict[str, Any], time: object, tags: Container[str]) -> Iterator[Item]:
+def _telegraf_items(metric: dict[str, Any], time: object, tags: TagIndex) -> Iterator[Item]:
     labels = dict(metric["tags"]) if isinstance(metric.get("tags"), dict) else {}
     fields = dict(metric["fields"])
     qualities = [part.pop(key, None) for part in (fields, labels) for key in ("Quality", "quality")]
@@ -93,7 +96,7 @@ def _endings(topic: str) -> Iterator[str]:
         topic = topic.partition("/")[2]
 
 
-def _first_configured(names: Iterable[str], tags: Container[str]) -> str | None:
+def _first_configured(names: Iterable[str], tags: TagIndex) -> str | None:
     return next((name for name in names if name in tags), None)
 
 

@@ -104,7 +104,7 @@ class _Connection:
     def _connect(self) -> None:
         options: dict[str, Any] = {}
         if self._is_version_5:
-            properties = Properties(PacketTypes.CONNECT)
+            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.SessionExpiryInterval = _SESSION_SECONDS
             properties.ReceiveMaximum = _MOST_IN_FLIGHT
             options = {"clean_start": False, "properties": properties}
@@ -134,7 +134,7 @@ class _Connection:
         if not self._is_version_5:
             self._client.subscribe([(topic, 1) for topic in self._source.topics])
             return
-        properties = Properties(PacketTypes.SUBSCRIBE)
+        properties = Properties(PacketTypes.SUBSCRIBE)  # type: ignore[no-untyped-call]
         if self._has_subscription_ids:
             self._subscription_id = random.randint(1, _LARGEST_SUBSCRIPTION_ID)
             properties.SubscriptionIdentifier = self._subscription_id
@@ -185,7 +185,7 @@ class _Connection:
         if not any(paho.topic_matches_sub(wanted, message.topic) for wanted in self._filters):
             return []
         try:
-            items = read_message(message.topic, message.payload, tags)
+            items = read_message(message.topic, bytes(message.payload), tags)
         except MessageError as error:
             self._feed.reject("message", f"a message on {quoted(message.topic)}: {error}")
             return []
