@@ -16,7 +16,8 @@ from pigwatch.times import DAY_MS, HOUR_MS
 _REFIT_EVERY_MS = 6 * HOUR_MS
 _HISTORY_DAYS = 7
 _LEAST_SWING = 0.08  # of the drop; with less, the meter's noise would pass for a change of flow
-_FLOW_BIAS = 0.003  # errors in 1/E² that go with the flow, such as a meter's non-linearity
+# The part of E's other doubts that goes with the flow, as a meter's non-linearity does.
+_WITH_THE_FLOW = 0.2
 _DAILY_DRIFT = 5e-4  # of the pressure: how fast an unwatched gauge may go wrong
 
 
@@ -48,11 +49,12 @@ class GaugeWatch:
         if self._is_recalibrated(drop, pace):
             return None
         step = self.steps.add(drop, self.offset, accuracy, pace)
-        if step:
+        self.history = [*self.history, drop][-_HISTORY_DAYS * pace.day :]
+        # An offset not yet found makes steps of its own as the flow swings: those must not
+        # cut short the history that will find it.
+        if step and len(self.history) > 2 * _least_history(pace):
             self.history = list(self.steps.settled)
-        elif not self.steps.strays:
-            self.history = [*self.history, drop][-_HISTORY_DAYS * pace.day :]
-        if corrects and drop.time_ms >= self.refit_ms:
+        if corrects and drop.time_ms >= self.refit_ms and len(self.history) >= _least_history(pace):
             self.refit_ms = drop.time_ms + _REFIT_EVERY_MS
             if fitted := fit_offset(self.history, pace, pressure):
                 self._weigh(fitted, pressure, accuracy)
@@ -108,15 +110,17 @@ class GaugeWatch:
         return True
 
 
+def _least_history(pace: Pace) -> int:
+    return max(3 * pace.evidence, 10)
+
+
 def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | None:
     """Today's δ from  measured / design = 1/E² − δ / design,  with δ and 1/E² each on a trend.
 
     The fit is on differences a few hours apart, in which fouling of any slow shape is a constant.
     """
     lag = pace.evidence
-    if len(history) < max(pace.day, 5 * lag):
-        return None
-    time_ms, design, measured, _ = np.array(history).T
+    time_ms, design, measured, spread = np.array(history).T
     days, scale = (time_ms - time_ms[-1]) / DAY_MS, float(np.abs(design).mean())
     rows = np.column_stack([-scale / design, -days * scale / design, days, measured / design])
     differences = rows[lag:] - rows[:-lag]
@@ -125,8 +129,9 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
     if swing < _LEAST_SWING:
         return None
 
+    bias = 2 * _WITH_THE_FLOW * float(spread.mean())  # in 1/E²
     # A few days cannot show a trend in δ, so hold it near a plausible one.
-    prior = np.diag([0.0, (_FLOW_BIAS * lag * scale / (_DAILY_DRIFT * pressure)) ** 2, 1e-9])
+    prior = np.diag([0.0, (bias * lag * scale / (_DAILY_DRIFT * pressure)) ** 2, 1e-9])
     weights, offset, doubt = np.ones(len(effect)), 0.0, 0.0
     for _ in range(2):
         inverse = np.linalg.inv((causes.T * weights) @ causes + prior)
@@ -136,5 +141,5 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
         weights = 1 / (1 + (misses / (3 * scatter)) ** 2)
         # Neighbouring windows err alike, so only one in `lag` counts as independent.
         offset, doubt = solution[0], 2 * scatter * math.sqrt(inverse[0, 0] * lag)
-    doubt = math.hypot(doubt, _FLOW_BIAS / min(swing, 0.5))
+    doubt = math.hypot(doubt, bias / min(swing, 0.5))
     return Estimate(float(offset) * scale, doubt * scale, history[-1].time_ms)

@@ -92,7 +92,7 @@ def _follow_condition(
 
 
 def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -> dict[str, Any]:
-    """Drift that cannot be ruled out may explain any part of the change since the line was clean."""
+    """Drift that is not ruled out may explain any of the change since the line was clean."""
     efficiency, doubt = measured.columns["efficiency"], measured.doubt
     change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
     up = np.fmin(measured.drift_reach_up, np.maximum(-change, 0))

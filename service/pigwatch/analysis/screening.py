@@ -106,7 +106,8 @@ def is_spike(
             median = _median_of_five(five)
             limit = least + least_share * abs(median) + 8 * memory.usual_change
             spike[slot] = abs(value - median) > limit
-            change = min(abs(value - memory.recent[3]), limit)
+            # Clipped, so that frequent spikes do not come to pass for the tag's nature.
+            change = min(abs(value - memory.recent[3]), limit / 4)
             memory.usual_change += (change - memory.usual_change) / min(memory.seen - 3, 100)
         for index in range(3):
             memory.recent[index] = memory.recent[index + 1]

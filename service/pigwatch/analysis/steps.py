@@ -51,6 +51,7 @@ class Step(NamedTuple):
 class StepFinder:
     settled: list[Drop] = field(default_factory=list)
     strays: list[Drop] = field(default_factory=list)  # in a row, all on one side of the level
+    lag: float = 0.0  # on a line that is fouling, E runs below its trailing median
     scatter: float = 0.0
     seen: int = 0
 
@@ -62,7 +63,7 @@ class StepFinder:
         if not self.settled:
             self.settled.append(drop)
             return None
-        level = self.level(offset)
+        level = self.level(offset) + self.lag * len(self.settled) / pace.day
         away = drop.efficiency(offset) - level
         least = max(_LEAST_STEP, _SCATTERS * self.scatter)
         self.seen += 1
@@ -72,14 +73,14 @@ class StepFinder:
             and abs(away) > least
             and abs(away) > least + self._change_of_doubt(drop, accuracy)
         )
-        clipped = min(abs(away), least) if knows_scatter else abs(away)
-        self.scatter += (clipped - self.scatter) / min(self.seen, 100)
 
         if self.strays and not (
             is_stray and (self.strays[0].efficiency(offset) - level) * away > 0
         ):
             self.strays.clear()
         if not is_stray:
+            self.lag += away / (2 * pace.day)
+            self.scatter += (abs(away) - self.scatter) / min(self.seen, 100)
             self.settled = [*self.settled, drop][-pace.day :]
             return None
         self.strays.append(drop)

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from pigwatch.config import units
+from pigwatch.config.files import FileSettings
 from pigwatch.config.mistakes import KeyMistakeError, under_key
 from pigwatch.config.schema import SegmentKeys
+from pigwatch.errors import PigwatchError
 from pigwatch.hydraulics import Pipe
 from pigwatch.hydraulics.quantities import Array
 
@@ -20,8 +22,8 @@ _HEADINGS = {
 }
 
 
-def build_pipe(keys: SegmentKeys) -> Pipe:
-    distance, elevation = _route(keys)
+def build_pipe(keys: SegmentKeys, files: FileSettings) -> Pipe:
+    distance, elevation = _route(keys, files)
     starts, diameters, walls = [0.0], [keys.inner_diameter], [keys.roughness]
     _check_bore(keys.inner_diameter, keys.roughness)
     for index, change in enumerate(keys.bore_changes):
@@ -61,11 +63,14 @@ def _check_bore(diameter: float, roughness: float) -> None:
         raise KeyMistakeError(["roughness"], "is over 5 % of the bore: check the unit")
 
 
-def _route(keys: SegmentKeys) -> tuple[Array, Array]:
+def _route(keys: SegmentKeys, files: FileSettings) -> tuple[Array, Array]:
     if keys.profile is None:
         return np.array([0.0, keys.length]), np.zeros(2)
     with under_key("profile"):
-        distance, elevation = read_profile(keys.profile)
+        try:
+            distance, elevation = read_profile(keys.profile, files)
+        except (PigwatchError, ValueError) as error:
+            raise ValueError(f"{keys.profile}: {error}") from None
     surveyed = distance[-1]
     length = keys.length or surveyed
     if abs(surveyed / length - 1) > _LENGTH_TOLERANCE:
@@ -77,24 +82,26 @@ def _route(keys: SegmentKeys) -> tuple[Array, Array]:
     return distance * (length / surveyed), elevation
 
 
-def read_profile(path: Path) -> tuple[Array, Array]:
+def read_profile(path: Path, files: FileSettings) -> tuple[Array, Array]:
     """Distance from the first point, and elevation, in metres."""
     from pigwatch.tables import read_small_table  # slow to load, and a level pipe needs none
 
     def is_header(cells: list[str]) -> bool:
         return all(_find(cells, wanted) for wanted in _HEADINGS)
 
-    table = read_small_table(path, is_header=is_header)
+    table = read_small_table(
+        path, is_header, "distance_km and elevation_m", encoding=files.encoding
+    )
 
     def metres(wanted: str) -> Array:
         found = _find(table.header, wanted)
         unit = found and (found[1] or table.units[found[0]].strip("[]() "))
         if not found or not unit:
             raise ValueError(
-                f"{path.name} needs a column of {wanted} with its unit: head the columns "
+                f"needs a column of {wanted} with its unit: head the columns "
                 "distance_km,elevation_m (or _m, _mi, _ft)"
             )
-        return units.unit(unit.lower(), "length").to_si(table.numbers(found[0]))
+        return units.unit(unit.lower(), "length").to_si(table.numbers(found[0], files.decimal))
 
     distance, elevation = metres("distance"), metres("elevation")
     order = np.argsort(distance, kind="stable")
@@ -102,9 +109,9 @@ def read_profile(path: Path) -> tuple[Array, Array]:
     repeated = np.diff(distance, prepend=-np.inf) == 0
     if (clash := repeated & (np.diff(elevation, prepend=0) != 0)).any():
         row = table.rows[order[np.argmax(clash)]]
-        raise ValueError(f"{path.name}, row {row}: a second elevation for the same distance")
+        raise ValueError(f"row {row}: a second elevation for the same distance")
     if (~repeated).sum() < 2:
-        raise ValueError(f"{path.name} needs at least two points, the inlet and the outlet")
+        raise ValueError("needs at least two points, the inlet and the outlet")
     return distance[~repeated] - distance[0], elevation[~repeated]
 
 

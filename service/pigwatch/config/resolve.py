@@ -39,7 +39,7 @@ def _segment(name: str, file: FileKeys, gases: Mapping[str, Gas], calendar: Cale
     with under_key("segments", name):
         with under_key("gas"):
             gas = gases[one_of(gases, "gas")(keys.gas)]
-        pipe = build_pipe(keys)
+        pipe = build_pipe(keys, file.files)
         design = Design(keys.friction_law, keys.local_loss, keys.backing_ring, keys.regime_factor)
         with under_key("roughness"):
             check_design(pipe, design)

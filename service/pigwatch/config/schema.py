@@ -21,10 +21,11 @@ from pigwatch.config.files import FileSettings
 from pigwatch.config.mistakes import one_of
 from pigwatch.config.service import ServiceSettings
 from pigwatch.config.sources import Source
-from pigwatch.hydraulics import COMPONENTS, FRICTION_LAWS, METHODS
+from pigwatch.hydraulics import COMPONENTS, FLOW_EQUATIONS, FRICTION_LAWS, METHODS
 from pigwatch.hydraulics.pipe import GROUND_TEMPERATURE, HEAT_TRANSFER
 
 HOUR, DAY = 3600.0, 86_400.0
+_METHODS = ("transient", *METHODS, *FLOW_EQUATIONS)
 
 
 def _divides_a_day(seconds: float) -> float:
@@ -137,7 +138,7 @@ class SegmentKeys(Section):
     bore_changes: list[BoreKeys] = Field(default_factory=list)
     ground_temperature: Temperature = GROUND_TEMPERATURE
     heat_transfer: HeatTransfer = HEAT_TRANSFER
-    method: Annotated[str, AfterValidator(one_of(["transient", *METHODS], "method"))] = "transient"
+    method: Annotated[str, AfterValidator(one_of(_METHODS, "method"))] = "transient"
     friction_law: Annotated[str, AfterValidator(one_of(FRICTION_LAWS, "law"))] = "colebrook"
     local_loss: Share = 0.0
     backing_ring: float = Field(default=1.0, ge=0.9, le=1)

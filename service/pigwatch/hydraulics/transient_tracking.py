@@ -117,6 +117,10 @@ def _track(
         if math.isnan(inlet + outlet + _place_branches(grid, step, measured, now)):
             continue
         elapsed, restart = tracker.idle, tracker.idle > _LONGEST_STEP
+        if math.isnan(tracker.supply_temperature[0]):
+            # The first word from the inlet's thermometer is news, not a wave of heat.
+            tracker.supply_temperature[0] = measured.inlet_temperature[now]
+            restart |= not math.isnan(tracker.supply_temperature[0])
         seconds = _STEADY_STEP if restart else elapsed
         if restart:
             _guess_line(grid, line, heat.surroundings[0], inlet, outlet)
