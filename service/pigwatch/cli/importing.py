@@ -138,7 +138,7 @@ def _take_readings(
         return
     with _progress_bar(name) as on_progress:
         tally = import_file(store, config, path, options, on_progress)
-    _report(name, "readings", tally)
+    _report(name, tally)
 
 
 def _take_pig_runs(
@@ -149,7 +149,7 @@ def _take_pig_runs(
 
     runs = read_pig_run_log(path, config, options)
     if store is not None:
-        _report(name, "pig runs", store_pig_runs(store, runs))
+        _report(name, store_pig_runs(store, runs))
         return
     rows = [(r.segment, from_ms(r.time_ms, config.timezone).isoformat(), r.note) for r in runs]
     output.print(f"{name}: {len(runs):,} pig runs would be logged", soft_wrap=True)
@@ -180,8 +180,8 @@ def _print_table(headings: tuple[str, ...], rows: "list[Any]") -> None:
         output.print("", *lines, "", sep="\n", soft_wrap=True)
 
 
-def _report(name: str, what: str, tally: "Tally") -> None:
-    messages.print(f"{name}: {tally.stored:,} {what} stored: {tally.headline()}")
+def _report(name: str, tally: "Tally") -> None:
+    messages.print(f"{name}: {tally.headline()}")
     for line in tally.details():
         messages.print(f"  {line}")
 

@@ -20,7 +20,7 @@ from pigwatch.ingest.tally import UNKNOWN_TAG as UNKNOWN_TAG
 from pigwatch.ingest.time_checks import impossible_times
 from pigwatch.tables.errors import TableError, quoted
 from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number
-from pigwatch.tables.table import Column
+from pigwatch.tables.table import Column, Floats, Integers
 from pigwatch.tables.timestamps import Stamps, TimeReader, from_numbers
 from pigwatch.tables.zones import RepeatedHours, to_instants
 
@@ -56,8 +56,8 @@ def read_items(
     tags = _tag_index(tuple(config.tag_names))
     codes = np.array([tags.code(_text(item.tag)) for item in items], np.int64)
     reasons = {
-        int(index): UNKNOWN_TAG if _text(items[index].tag) else "no tag"
-        for index in np.flatnonzero(codes == NOT_CONFIGURED)
+        index: UNKNOWN_TAG if _text(items[index].tag) else "no tag"
+        for index in np.flatnonzero(codes == NOT_CONFIGURED).tolist()
     }
     time_ms = _times(items, codes, config, reasons)
     values, good = np.full(len(items), np.nan), np.zeros(len(items), bool)
@@ -79,8 +79,8 @@ def _tag_index(names: tuple[str, ...]) -> TagIndex:
 
 
 def _times(
-    items: Sequence[Item], series: np.ndarray, config: Config, reasons: dict[int, str]
-) -> np.ndarray:
+    items: Sequence[Item], series: Integers, config: Config, reasons: dict[int, str]
+) -> Floats:
     instants = to_instants(_stamps([item.time for item in items], config, reasons), config.timezone)
     for reason, marked in impossible_times(instants).items():
         for index in np.flatnonzero(marked).tolist():

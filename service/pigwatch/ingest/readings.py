@@ -27,7 +27,7 @@ def readings_frame(
     values = np.asarray(value, np.float64)
     is_number = np.isfinite(values)
     columns = {
-        "tag": pd.Categorical(tags),
+        "tag": tags if isinstance(tags, pd.Categorical) else pd.Categorical(list(tags)),
         "time_ms": np.asarray(time_ms, np.int64),
         "value": np.where(is_number, values, np.nan),
         "good": is_number & np.asarray(good, bool),

@@ -46,6 +46,11 @@ class Convention:
         if self._chosen and self._chosen != self._setting:
             self._refuse_a_mixture()
 
+    def rely(self) -> str | None:
+        """The convention if it is known. From now on a row that contradicts it is an error."""
+        self._chosen = self.known
+        return self._chosen
+
     def choose(self, doubtful: Example, usual: str | None) -> str:
         """Decide for a doubtful cell, reading ahead as far as it takes."""
         if self._chosen:

@@ -58,6 +58,8 @@ class DelimitedTable:
         self, block: bytes, count: int, columns: Collection[int], width: int
     ) -> dict[int, pa.Array] | None:
         """The cells, if each line is one row and all have as many cells as the header."""
+        if b'"' in block and f'{self._separator} "'.encode() in block:
+            return None  # after a space, Arrow takes a quote for text
         first_line = block[: block.find(b"\n")].rstrip(b" ")
         has_spare = first_line.endswith(self._separator.encode())
         found = max(width, first_line.count(self._separator.encode()) + 1 if has_spare else 0)
@@ -97,7 +99,7 @@ class DelimitedTable:
                 record.clear()
         # A file copied while it was being written ends in mid-row, perhaps in mid-number.
         if not block.endswith(b"\n") and 1 < len(records[-1]) < width:
-            broken["a last row that is cut short"].append(first_row + len(records) - 1)
+            broken["a missing end"].append(first_row + len(records) - 1)
             records[-1].clear()
         return records, broken
 

@@ -1,5 +1,6 @@
 """Numbers with either decimal mark and any thousands mark. All else is NaN."""
 
+import contextlib
 import re
 from collections.abc import Iterable, Iterator
 from typing import Literal
@@ -16,6 +17,7 @@ DecimalMark = Literal["point", "comma"]
 _MEANINGS = {"point": "a decimal point", "comma": "a decimal comma"}
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _DOUBTFUL = re.compile(r"[-+]?([1-9]\d{0,2})([.,])(\d{3})")
+_BARE = r"^-?\d+(\.\d+)?$"
 _SAMPLE = 64
 
 
@@ -36,29 +38,27 @@ class NumberReader:
         self.decimal_mark = Convention("decimal", _MEANINGS, setting, self._search)
 
     def read(self, column: Column) -> Floats:
-        if not column.is_text:
-            values = _floats(column.cells)
-        elif (values_if_plain := self._plain(column)) is not None:
-            values = values_if_plain
-        else:
-            values = self._careful(column)
+        values = self._read_text(column) if column.is_text else _floats(column.cells)
         return np.where(np.isfinite(values), values, np.nan)
 
-    def _plain(self, column: Column) -> Floats | None:
-        """The quick way, for a column of nothing but bare numbers with the file's known mark."""
-        if self.decimal_mark.known is None:
+    def _read_text(self, column: Column) -> Floats:
+        """Once the mark is known, only cells that are no bare numbers need a careful look."""
+        if not self.decimal_mark.known:
             self._both_ways(Column(column.cells[:_SAMPLE], column.rows[:_SAMPLE]))
-        mark, cells = self.decimal_mark.known, column.cells
-        if mark is None or (mark == "comma" and pc.any(pc.match_substring(cells, ".")).as_py()):
-            return None
+        if not (mark := self.decimal_mark.rely()):
+            return self._careful(column)
+        cells = column.cells
         if mark == "comma":
-            cells = pc.replace_substring(cells, ",", ".")
-        try:
-            # Failing is slow, so try a few first.
-            values = _floats(cells) if len(_floats(cells[:_SAMPLE])) else None
-        except pa.ArrowInvalid:
-            return None
-        self.decimal_mark.choose((0, None), None)
+            cells = pc.replace_substring(pc.replace_substring(cells, ".", "_"), ",", ".")
+        with contextlib.suppress(pa.ArrowInvalid):
+            _floats(cells[:_SAMPLE])  # failing is slow, so try a few first
+            return _floats(cells)
+        is_bare = pc.match_substring_regex(cells, _BARE)
+        values, others = (
+            _floats(pc.if_else(is_bare, cells, None)).copy(),
+            as_mask(pc.invert(is_bare)),
+        )
+        values[others] = self._careful(column.where(others))
         return values
 
     def _careful(self, column: Column) -> Floats:

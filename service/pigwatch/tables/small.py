@@ -1,5 +1,6 @@
 """Short tables in which every row matters, so a cell that cannot be read is an error."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from pigwatch.tables.errors import TableError, TooLargeError, quoted
 from pigwatch.tables.formats import open_tables
-from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number
+from pigwatch.tables.numbers import DecimalMark, NumberReader
 from pigwatch.tables.spellings import stated_zone
 from pigwatch.tables.table import Column, Floats, Table
 from pigwatch.tables.timestamps import DateOrder, TimeReader, joined
@@ -18,13 +19,15 @@ from pigwatch.times import from_ms
 
 MAX_ROWS = 1_000_000
 
+_UNIT = re.compile(r"[(\[]?(-?|[^\W\d]{1,2}|feet|miles?|(kilo)?met(er|re)s?)[)\]]?", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class SmallTable:
     """The rows below a header. Errors leave it to the caller to name the file."""
 
     header: list[str]
-    units: list[str]  # the row below the header, if it has no number or time
+    units: list[str]  # the row below the header, if it holds nothing but units of length
     rows: list[int]
     records: list[list[str]]
     favours_point: bool
@@ -113,7 +116,7 @@ def _below(table: Table, header_index: int) -> SmallTable:
         if any(record) and not _is_comment(record)
     ]
     units = [""] * len(header)
-    if found and _is_units_row(found[0][1]) and len(found) > 1:
+    if found and all(map(_UNIT.fullmatch, found[0][1])):
         units = found.pop(0)[1]
     rows, records = [row for row, _ in found], [record for _, record in found]
     return SmallTable(header, units, rows, records, table.favours_point)
@@ -125,14 +128,10 @@ def _is_comment(record: list[str]) -> bool:
     return first.startswith("# ") or (first.startswith(("#", "```")) and not any(others))
 
 
-def _is_units_row(record: list[str]) -> bool:
-    return not any(is_number(cell) or sum(map(str.isdigit, cell)) > 3 for cell in record)
-
-
 def _records(table: Table, skip: int, width: int) -> Iterator[tuple[int, list[str]]]:
     for batch in table.batches(skip, range(width), width):
         for reason, rows in batch.broken_rows.items():
-            raise TableError(f"row {rows[0]}: {reason}")
+            raise TableError(f"row {rows[0]} has {reason}")
         if len(batch.rows) and batch.rows[-1] > MAX_ROWS:
             raise TooLargeError(f"it has more than the limit of {MAX_ROWS:,} rows")
         columns = [batch.column(index).trimmed().to_pylist() for index in range(width)]

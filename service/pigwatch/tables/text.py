@@ -15,6 +15,7 @@ from pigwatch.tables.table import Source, open_source, size_of
 
 BLOCK_BYTES = 4_000_000
 
+_MOST_LINES_IN_A_CELL = 50
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030")
 _WIDE_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,15 +43,17 @@ class Text:
 
     def blocks(self) -> Iterator[tuple[bytes, float]]:
         """Blocks whose lines end in a line feed alone, each with the share of the file read."""
-        size, rest = size_of(self._source), b""
+        size, data = size_of(self._source), b""
         with self._open() as (packed, stream):
             for chunk in self._chunks(stream):
-                lines, rest = _cut(rest + chunk)
-                if lines:
-                    yield self._as_utf8(lines), packed.tell() / size
+                data += chunk
+                _check_line_lengths(data)
+                if len(data) >= BLOCK_BYTES and (end := _end_of_whole_rows(data)):
+                    yield self._as_utf8(data[:end]), packed.tell() / size
+                    data = data[end:]
         # Some loggers pad a file with zeros, and DOS tools end one with Ctrl-Z.
-        if rest := rest.rstrip(b"\0\x1a"):
-            yield self._as_utf8(rest), 1.0
+        if data := data.rstrip(b"\0\x1a"):
+            yield self._as_utf8(data), 1.0
 
     @contextmanager
     def _open(self) -> Iterator[tuple[BinaryIO, BinaryIO]]:
@@ -101,21 +104,26 @@ class Text:
         return lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in lines else lines
 
 
-def _cut(data: bytes) -> tuple[bytes, bytes]:
-    """Split into whole lines and the rest, keeping a quoted cell of several lines together."""
-    line_end = b"\n" if b"\n" in data else b"\r"
-    _check_line_lengths(data, line_end)
+def _end_of_whole_rows(data: bytes) -> int:
+    """Just after the last line end that is not within a quoted cell."""
+    line_end = _line_end(data)
     # A carriage return at the very end may be half of a line end.
-    end = data.rfind(line_end, 0, len(data) - data.endswith(b"\r")) + 1
-    if b'"' in data and data.count(b'"', 0, end) % 2:
-        before_quote = data.rfind(line_end, 0, data.rfind(b'"', 0, end)) + 1
-        if len(data) >= BLOCK_BYTES and end - before_quote < BLOCK_BYTES // 100:
-            end = before_quote
-    return data[:end], data[end:]
+    end = last = data.rfind(line_end, 0, len(data) - data.endswith(b"\r")) + 1
+    quotes = data.count(b'"', 0, end) if b'"' in data else 0
+    for _ in range(_MOST_LINES_IN_A_CELL):
+        if quotes % 2 == 0:
+            return end
+        start = data.rfind(line_end, 0, end - 1) + 1
+        quotes, end = quotes - data.count(b'"', start, end), start
+    return last  # the odd quote is an inch mark or a slip
 
 
-def _check_line_lengths(data: bytes, line_end: bytes) -> None:
-    start = 0
+def _line_end(data: bytes) -> bytes:
+    return b"\n" if b"\n" in data else b"\r"
+
+
+def _check_line_lengths(data: bytes) -> None:
+    start, line_end = 0, _line_end(data)
     while len(data) - start > errors.MAX_LINE_BYTES:
         start = data.rfind(line_end, start, start + errors.MAX_LINE_BYTES + 1) + 1
         if not start:

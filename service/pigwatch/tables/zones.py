@@ -45,6 +45,7 @@ class RepeatedHours:
 
     def __init__(self) -> None:
         self._forward_steps = 0
+        self._ordinary_rows = 0
         self._span = [np.inf, -np.inf]
         self._kept: list[Floats] = []
 
@@ -55,20 +56,24 @@ class RepeatedHours:
             self._forward_steps += int(np.sign(np.diff(ms)).sum())
             self._span = [min(self._span[0], ms.min()), max(self._span[1], ms.max())]
         if repeated.any():
-            columns = (rows, series, instants.ms, instants.second_pass_after_ms)
+            ordinary = self._ordinary_rows + np.cumsum(~repeated & ~np.isnan(instants.ms))
+            columns = (rows, series, instants.ms, instants.second_pass_after_ms, ordinary)
             self._kept.append(np.array([column[repeated] for column in columns]))
+        self._ordinary_rows += len(ms) - int(repeated.sum())
 
     def decide(self, asked: Integers) -> tuple[Integers, Mask]:
         """For rows in a repeated hour: what to add to their time, and which are only assumed."""
         kept = np.hstack(self._kept)[:, :: -1 if self._forward_steps < 0 else 1]
-        rows, series, ms, delay = kept
+        rows, series, ms, delay, ordinary_before = kept
         is_second, is_assumed = np.zeros((2, len(rows)), bool)
         for night in _groups(_nights(ms)):
-            shared = _passes(ms[night], together=True)
+            # In a file sorted by time, other tags' rows place a tag that seldom reports.
+            is_by_time = np.ptp(ordinary_before[night]) == 0
+            shared = _after_a_step_back(ms[night]) if is_by_time else None
             # A file that begins within the hour and goes on beyond it begins in the second pass.
             is_late = self._span[0] >= ms[night].min() and self._span[1] > ms[night].max()
             for own in _groups(series[night]):
-                passes = _passes(ms[night[own]], together=False)
+                passes = _passes(ms[night[own]])
                 if passes is None and shared is not None:
                     passes = shared[own]
                 is_second[night[own]] = is_late if passes is None else passes
@@ -78,13 +83,15 @@ class RepeatedHours:
         return (delay * is_second)[places].astype(np.int64), is_assumed[places]
 
 
-def _passes(ms: Floats, *, together: bool) -> Mask | None:
-    """Which times belong to the second pass, if their order shows it."""
+def _after_a_step_back(ms: Floats) -> Mask | None:
     steps_back = np.cumsum(np.diff(ms, prepend=ms[0]) < 0)
-    if steps_back[-1] == 1:
-        return steps_back > 0
-    if together:
-        return None
+    return steps_back > 0 if steps_back[-1] == 1 else None
+
+
+def _passes(ms: Floats) -> Mask | None:
+    """Which times belong to the second pass, if their order shows it."""
+    if (passes := _after_a_step_back(ms)) is not None:
+        return passes
     # Hourly rows, or rows sorted by the local clock, show it by a time that comes again.
     is_again = np.ones(len(ms), bool)
     is_again[np.unique(ms, return_index=True)[1]] = False

@@ -47,7 +47,7 @@ def _columns_by_clock(head: Head, times: list[TimeColumns]) -> dict[TimeColumns,
             groups.append(([clock_at[column]], []))
         else:
             groups[-1][0].append(clock_at[column])
-    by_clock = defaultdict(list)
+    by_clock: dict[TimeColumns, list[int]] = defaultdict(list)
     for rivals, columns in groups:
         by_clock[clocks.preferred(head, sorted(rivals))] += sorted(columns)
     return by_clock

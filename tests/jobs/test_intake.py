@@ -1,0 +1,75 @@
+import pytest
+
+from pigwatch.ingest.files.export import FileOptions
+from pigwatch.ingest.items import Item
+from pigwatch.jobs.intake import import_file, read_pig_run_log, store_items, store_pig_runs
+from pigwatch.store.pig_runs import logged_runs
+from pigwatch.store.readings import read_samples, tag_extents
+from pigwatch.tables import TableError, text
+from tests.support.exports import import_config
+
+CSV = b"time,P1,P2\n2025-03-14 06:00,70.1,61\n2025-03-14 06:05,70.2,Bad Data\n"
+
+
+@pytest.fixture
+def config(tmp_path):
+    return import_config(tmp_path)
+
+
+def counts(tally):
+    return tally.new, tally.corrected, tally.unchanged, tally.skipped.total()
+
+
+def values(store, tag):
+    return read_samples(store, [tag], 0, 2**60)[tag].value.tolist()
+
+
+def test_importing_twice_changes_nothing_and_a_correction_replaces(store, config):
+    assert counts(import_file(store, config, CSV)) == (4, 0, 0, 0)
+    assert counts(import_file(store, config, CSV)) == (0, 0, 4, 0)
+    assert counts(import_file(store, config, CSV.replace(b"70.2", b"70.3"))) == (0, 1, 3, 0)
+    assert values(store, "P1") == [70.1, 70.3]
+
+
+def test_the_later_of_two_rows_wins_and_the_other_is_counted(store, config):
+    tally = import_file(store, config, CSV + b"2025-03-14 06:00,70.9,61\n")
+    assert counts(tally) == (4, 0, 0, 2)
+    assert values(store, "P1") == [70.9, 70.2]
+
+
+def test_a_file_that_fails_in_its_last_row_leaves_nothing(store, config, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 100)
+    rows = [f"P1,2025-03-14 06:{minute:02},70,192\n" for minute in range(50)]
+    content = "".join(["tag,time,value,quality\n", *rows, "P1,2025-03-14 07:00,70,0\n"])
+    shares = []
+    with pytest.raises(TableError, match="row 52"):
+        import_file(store, config, content.encode(), on_progress=shares.append)
+    assert shares[-1] > 0.9
+    assert tag_extents(store) == {}
+
+
+def test_items_are_the_same_readings_as_a_files(store, config):
+    import_file(store, config, CSV)
+    items = [
+        Item("p1", 1741932000, 70.1),
+        Item("P2", "2025-03-14T07:05+01:00", None),
+        Item("X", 1741932000, 1),
+        Item("P1", "soon", 1),
+    ]
+    tally, failures = store_items(store, config, items)
+    assert counts(tally) == (0, 0, 2, 2)
+    assert (tally.unknown_tags, [failure.index for failure in failures]) == ({"X": 1}, [2, 3])
+
+
+def test_importing_a_log_of_pig_runs_twice_changes_nothing(store, config, tmp_path):
+    def load(rows):
+        (path := tmp_path / "runs.csv").write_text(f"segment,time,note\n{rows}")
+        return counts(store_pig_runs(store, read_pig_run_log(path, config, FileOptions())))
+
+    rows = "north,2025-03-14,foam\nnorth,2025-04-20,\n"
+    assert load(rows) == (2, 0, 0, 0)
+    assert load(rows) == (0, 0, 2, 0)
+    assert load(rows.replace("foam", "brush")) == (0, 1, 1, 0)
+    with pytest.raises(TableError, match=r"row 3: .*in the future"):
+        load("north,2025-05-01,\nnorth,2199-01-01,\n")
+    assert [run.note for run in logged_runs(store)] == ["brush", ""]
