@@ -50,7 +50,8 @@ def check_balance(
 
     gain = -math.expm1(-segment.window_ms / _MEMORY_MS)
     disagree = []
-    for excess in (imbalance / tolerance).tolist():
+    lone = judged & (comparison.meters < 2)
+    for excess in np.where(lone, 0, imbalance / tolerance).tolist():
         if not math.isnan(excess):
             # Clipped, so that one wild hour neither raises the flag nor holds it for days.
             memory.excess += gain * (min(max(excess, -3.0), 3.0) - memory.excess)
@@ -58,6 +59,5 @@ def check_balance(
         disagree.append(memory.disagree)
     flagged = np.array(disagree)
     allowed = np.where(flagged, 0.7 * tolerance, tolerance + scatter)
-    # While the flag stands, a lone meter may be the one that is wrong.
-    lone = flagged & judged & (comparison.meters < 2)
-    return Balance(imbalance / flow, (np.abs(imbalance) > allowed) | lone, flagged)
+    # Until the flag has faded, a lone meter may be the one that is wrong.
+    return Balance(imbalance / flow, (np.abs(imbalance) > allowed) | (lone & flagged), flagged)

@@ -24,11 +24,11 @@ def packed_zeros(record: np.dtype[Any]) -> Callable[[], NDArray[np.float64]]:
     return lambda: np.zeros(record.itemsize // 8)
 
 
-def dump(memory: object) -> bytes:
-    return zlib.compress(_adapter(type(memory)).dump_json([memory]), level=1)
+def dump(memory: Any) -> bytes:
+    return zlib.compress(_adapter(memory.__class__).dump_json([memory]), level=1)
 
 
-def load(kind: type[Memory], checkpoint: bytes) -> Memory:
+def load(kind: Callable[[], Memory], checkpoint: bytes) -> Memory:
     memory: Memory = _adapter(kind).validate_json(zlib.decompress(checkpoint))[0]
     return memory
 

@@ -11,7 +11,9 @@ from pigwatch.analysis.series import Series
 from pigwatch.analysis.slots import SLOT_MS, Slots
 from pigwatch.config import Segment
 from pigwatch.hydraulics import transient_tracking as tracking
+from pigwatch.hydraulics.gas import Properties, properties
 from pigwatch.hydraulics.quantities import Array, Mask
+from pigwatch.hydraulics.stream import mean_pressure
 from pigwatch.hydraulics.transient_grid import cut_into_cells
 
 METERS = ("inlet_flow", "outlet_flow")
@@ -41,6 +43,8 @@ class Comparison:
     friction_drop: Array
     design_drop: Array  # the friction drop that the metered flow would have at E = 1
     gravity_drop: Array
+    mean_pressure: Array
+    gas: Properties  # at the mean pressure and temperature
     inlet_temperature: Array  # the model's, which stand in for a failed thermometer
     outlet_temperature: Array
     mean_temperature: Array
@@ -72,6 +76,7 @@ def compare(
     branches = slots.mean(np.where(modelled, measured.branch_flows.sum(axis=0), np.nan))
     forward = slots.share(predicted["through_flow"] > 0)
     backward = slots.share(predicted["through_flow"] < 0)
+    pressure = mean_pressure(series["inlet_pressure"].mean, series["outlet_pressure"].mean)
     return Comparison(
         efficiency=efficiency,
         noise=noise,
@@ -87,6 +92,8 @@ def compare(
         friction_drop=mean["friction_drop"],
         design_drop=mean["resistance"] * through * np.abs(through),
         gravity_drop=mean["gravity_drop"],
+        mean_pressure=pressure,
+        gas=properties(segment.gas, pressure, mean["mean_temperature"]),
         inlet_temperature=mean["inlet_temperature"],
         outlet_temperature=mean["outlet_temperature"],
         mean_temperature=mean["mean_temperature"],

@@ -6,10 +6,10 @@ import numpy as np
 
 from pigwatch.analysis.comparison import Comparison
 from pigwatch.analysis.gauges import Estimate, GaugeWatch
-from pigwatch.analysis.slots import Integers
+from pigwatch.analysis.slots import Slots
 from pigwatch.analysis.steps import Drop, Pace, Step
 from pigwatch.analysis.uncertainty import Doubts
-from pigwatch.analysis.verdicts import LOWEST_EFFICIENCY
+from pigwatch.analysis.verdicts import Verdicts
 from pigwatch.config import Segment
 from pigwatch.hydraulics.quantities import Array, Mask
 
@@ -24,29 +24,26 @@ class Correction(NamedTuple):
 
 def correct_for_gauges(
     segment: Segment,
-    starts_ms: Integers,
+    slots: Slots,
     comparison: Comparison,
     doubts: Doubts,
-    pressure: Array,
-    flowing: Mask,
-    at_rest: Mask,
-    highest: Array,
+    verdicts: Verdicts,
     watch: GaugeWatch,
 ) -> Correction:
     pace, corrects = Pace.of(segment.window_ms), segment.correct_gauge_drift
     measured = comparison.friction_drop
+    flowing, at_rest = verdicts.ok & (comparison.efficiency > 0), verdicts.at_rest()
     design = np.where(flowing, measured * comparison.efficiency**2, comparison.design_drop)
-    flowing = flowing & (comparison.efficiency > 0)
-    columns = (starts_ms, design, measured, doubts.besides_gauges)
+    columns = (slots.edges_ms[:-1], design, measured, doubts.besides_gauges)
     drops = map(Drop, *(column.tolist() for column in columns))
     results, steps = [], []
     for window, drop in enumerate(drops):
-        mean_pressure, accuracy = float(pressure[window]), float(doubts.gauges[window])
+        mean_pressure, accuracy = float(doubts.pressure[window]), float(doubts.gauges[window])
         step, efficiency = None, np.nan
         if flowing[window]:
             # What is impossible even without the correction must teach nothing.
             least = min(drop.efficiency(0.0), drop.efficiency(watch.offset))
-            if LOWEST_EFFICIENCY <= least <= highest[window]:
+            if verdicts.is_possible(window, least):
                 step = watch.see_flow(drop, mean_pressure, accuracy, pace, corrects)
             efficiency = drop.efficiency(watch.correction)
         elif at_rest[window] and corrects:

@@ -120,7 +120,7 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
     The fit is on differences a few hours apart, in which fouling of any slow shape is a constant.
     """
     lag = pace.evidence
-    time_ms, design, measured, spread = np.array(history).T
+    time_ms, design, measured, spread = np.array(list(zip(*history, strict=True)))
     days, scale = (time_ms - time_ms[-1]) / DAY_MS, float(np.abs(design).mean())
     rows = np.column_stack([-scale / design, -days * scale / design, days, measured / design])
     differences = rows[lag:] - rows[:-lag]
@@ -137,7 +137,7 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
         inverse = np.linalg.inv((causes.T * weights) @ causes + prior)
         solution = inverse @ ((causes.T * weights) @ effect)
         misses = np.abs(effect - causes @ solution)
-        scatter = 1.25 * float(np.average(misses, weights=weights)) + 1e-6
+        scatter = 1.25 * float(misses @ weights / weights.sum()) + 1e-6
         weights = 1 / (1 + (misses / (3 * scatter)) ** 2)
         # Neighbouring windows err alike, so only one in `lag` counts as independent.
         offset, doubt = solution[0], 2 * scatter * math.sqrt(inverse[0, 0] * lag)

@@ -67,7 +67,7 @@ def analyze(
         condition = _follow_condition(segment, measured, runs_ms, memory.condition)
         columns = measured.columns | condition | _interval_and_notes(measured, condition)
     windows = pd.DataFrame(
-        {name: pd.Series(columns[name], dtype=kind) for name, kind in WINDOW_COLUMNS.items()}
+        {name: np.asarray(columns[name], dtype=kind) for name, kind in WINDOW_COLUMNS.items()}
     )
     return Analysis(windows, checkpoints.dump(memory))
 
@@ -78,7 +78,7 @@ def _follow_condition(
     window_ms = segment.window_ms
     rule = Rule(segment.due_below, segment.due_after_fall, window_ms, Pace.of(window_ms))
     columns = measured.columns
-    fields = (columns["start_ms"], columns["efficiency"], measured.doubt, measured.modelled)
+    fields = (columns["start_ms"], columns["efficiency"], measured.margin.doubt, measured.modelled)
     answers = map(Answer, *(each.tolist() for each in fields))
     waiting = sorted(runs_ms, reverse=True)
     reports = []
@@ -93,10 +93,10 @@ def _follow_condition(
 
 def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -> dict[str, Any]:
     """Drift that is not ruled out may explain any of the change since the line was clean."""
-    efficiency, doubt = measured.columns["efficiency"], measured.doubt
+    efficiency, doubt = measured.columns["efficiency"], measured.margin.doubt
     change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
-    up = np.fmin(measured.drift_reach_up, np.maximum(-change, 0))
-    down = np.fmin(measured.drift_reach_down, np.maximum(change, 0))
+    up = np.fmin(measured.margin.drift_up, np.maximum(-change, 0))
+    down = np.fmin(measured.margin.drift_down, np.maximum(change, 0))
     notes = measured.notes | {DRIFT_NOTE: up + down > doubt}
     return {
         "efficiency_low": efficiency - doubt - down,

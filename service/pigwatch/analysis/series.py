@@ -168,4 +168,4 @@ def _main_cause(marks: dict[Quality, Mask], unknown: Mask, slots: Slots) -> Obje
     # Readings every 20 minutes mark only one slot in four, so gaps weigh less.
     weights = [slots.count(marked & unknown) * 4 for marked in marks.values()]
     causes = np.array([*marks, Quality.MISSING_DATA], dtype=object)
-    return causes[np.argmax([*weights, slots.count(unknown)], axis=0)]
+    return np.asarray(causes[np.argmax([*weights, slots.count(unknown)], axis=0)])

@@ -36,8 +36,11 @@ class Drop(NamedTuple):
     spread: float  # the 95 % doubt in E from all but the gauges
 
     def efficiency(self, offset: float) -> float:
-        ratio = (self.measured + offset) / self.design
-        return 1 / math.sqrt(ratio) if ratio > 0 else math.inf
+        return _efficiency((self.measured + offset) / self.design)
+
+
+def _efficiency(drop_ratio: float) -> float:
+    return 1 / math.sqrt(drop_ratio) if drop_ratio > 0 else math.inf
 
 
 class Step(NamedTuple):
@@ -56,7 +59,8 @@ class StepFinder:
     seen: int = 0
 
     def level(self, offset: float) -> float:
-        return median([drop.efficiency(offset) for drop in self.settled or self.strays])
+        ratio = median([(drop.measured + offset) / drop.design for drop in self.settled])
+        return _efficiency(ratio)
 
     def add(self, drop: Drop, offset: float, accuracy: float, pace: Pace) -> Step | None:
         """All is worked at today's offset, so that a change in the correction is no step."""

@@ -8,7 +8,6 @@ import numpy as np
 from pigwatch.analysis.comparison import METERS, Comparison
 from pigwatch.analysis.series import Series
 from pigwatch.config import Segment
-from pigwatch.hydraulics.gas import Properties
 from pigwatch.hydraulics.quantities import Array
 
 _DENSITY_DOUBT = 0.004  # of the gas in the line: its composition and equation of state
@@ -22,19 +21,37 @@ _NO_SUPPLY_DOUBT = 25.0  # it may come hot from a compressor
 _RESTING_DOUBT = 3.0
 
 
+class Margin(NamedTuple):
+    doubt: Array  # half the interval, before drift is allowed for
+    drift_up: Array  # how far a drift that has not been ruled out could move E
+    drift_down: Array
+
+
 class Doubts(NamedTuple):
     gauges: Array  # Pa, in the drop
     besides_gauges: Array  # as a share of E
     static_head: Array  # Pa, in a line at rest
+    pressure: Array
+
+    def margin(
+        self, efficiency: Array, modelled: Array, drop: Array, offset: Array, offset_doubt: Array
+    ) -> Margin:
+        by_gauges = np.hypot(self.gauges / drop, offset / self.pressure) / 2
+        # A steady formula's own error shows as its distance from the transient model.
+        by_method = np.abs(efficiency - modelled)
+        unseen = np.maximum(offset_doubt - self.gauges, 0) / drop
+        return Margin(
+            doubt=efficiency * np.hypot(by_gauges, self.besides_gauges) + by_method,
+            drift_up=efficiency * (np.maximum(1 - unseen, 0.01) ** -0.5 - 1),
+            drift_down=efficiency * (1 - (1 + unseen) ** -0.5),
+        )
 
 
-def doubts_of(
-    segment: Segment, series: Mapping[str, Series], comparison: Comparison, gas: Properties
-) -> Doubts:
+def doubts_of(segment: Segment, series: Mapping[str, Series], comparison: Comparison) -> Doubts:
     def accuracy(role: str) -> Array:
         return segment.tags[role].accuracy(series[role].mean)
 
-    flow = np.abs(comparison.through_flow)
+    flow, gas = np.abs(comparison.through_flow), comparison.gas
     meters = np.nansum([accuracy(role) ** 2 for role in METERS if role in series], axis=0)
     branches = sum(accuracy(role) ** 2 for role in segment.branches)
     metering = np.sqrt(meters / comparison.meters**2 + branches / 4) / flow
@@ -47,7 +64,7 @@ def doubts_of(
     )
     of_gas = _DENSITY_DOUBT if segment.gas_is_known else _GUESSED_DENSITY_DOUBT
     density = np.hypot(of_gas, expansivity * _temperature_doubt(segment, series, comparison))
-    # Denser gas has less friction but weighs more: uphill the two cancel, downhill they add.
+    # An error in density is one in the gas's weight as well as in its friction.
     by_density = density / 2 * (1 + np.abs(comparison.gravity_drop / comparison.friction_drop))
     static = np.hypot(of_gas, expansivity * _RESTING_DOUBT) * np.abs(comparison.gravity_drop)
     return Doubts(
@@ -56,6 +73,7 @@ def doubts_of(
             [metering, packing, disagreement, by_density, comparison.noise], axis=0
         ),
         static_head=static,
+        pressure=comparison.mean_pressure,
     )
 
 

@@ -11,6 +11,7 @@ from pigwatch.analysis.results import Quality
 from pigwatch.analysis.series import ENOUGH, Series
 from pigwatch.analysis.slots import Objects
 from pigwatch.config import Segment
+from pigwatch.hydraulics.design import highest_efficiency
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import Ends
 
@@ -18,12 +19,16 @@ GAUGES = ("inlet_pressure", "outlet_pressure")
 _NO_FLOW, _LOW_FLOW = 0.1, 0.3  # m/s
 _LEAST_DROP = 7.0  # times the gauges' accuracy, which then leaves E good to 7 %
 _MOST_NOISE = 0.03
-LOWEST_EFFICIENCY = 0.2
+_LOWEST_EFFICIENCY = 0.2
 
 
 class Verdicts:
-    def __init__(self, segment: Segment, series: Mapping[str, Series], windows: int) -> None:
-        self._segment, self._series = segment, series
+    def __init__(self, segment: Segment, series: Mapping[str, Series], model: Comparison) -> None:
+        windows = len(model.efficiency)
+        self._segment, self._series, self._model = segment, series, model
+        self._highest = highest_efficiency(
+            segment.pipe, segment.gas, segment.design, model.through_flow, model.gas.viscosity
+        )
         self._meters = [role for role in METERS if role in series]
         self.quality = np.full(windows, Quality.OK.value, dtype=object)
         self.tag = np.full(windows, None, dtype=object)
@@ -39,41 +44,49 @@ class Verdicts:
             self._segment.gas.gas_constant * self._segment.pipe.ground_temperature
         )
         speed = np.fmax.reduce(flows) / (density * self._segment.area)
-        self.refuse(speed < _NO_FLOW, Quality.NO_FLOW, *self._meters)
-        self.refuse(speed < _LOW_FLOW, Quality.LOW_FLOW, *self._meters)
+        self._refuse(speed < _NO_FLOW, Quality.NO_FLOW, *self._meters)
+        self._refuse(speed < _LOW_FLOW, Quality.LOW_FLOW, *self._meters)
 
     def check_instruments(self) -> None:
         """Both gauges, every branch's meter and one of the main meters must be usable."""
         self._require([*GAUGES, *self._segment.branches], self.ok.copy())
         self._require(self._meters, ~np.any([self._series[m].usable for m in self._meters], axis=0))
 
-    def check_model(self, comparison: Comparison) -> None:
-        self.refuse(comparison.driven < ENOUGH, Quality.MISSING_DATA, *GAUGES)
-        self.refuse(comparison.modelled < ENOUGH, Quality.NO_SOLUTION, *GAUGES)
-        self.refuse(comparison.compared < ENOUGH / 2, Quality.UNSTEADY, *GAUGES)
+    def check_model(self) -> None:
+        self._refuse(self._model.driven < ENOUGH, Quality.MISSING_DATA, *GAUGES)
+        self._refuse(self._model.modelled < ENOUGH, Quality.NO_SOLUTION, *GAUGES)
+        self._refuse(self._model.compared < ENOUGH / 2, Quality.UNSTEADY, *GAUGES)
 
-    def check_steadiness(self, comparison: Comparison) -> None:
-        mostly_packing = np.abs(comparison.packing) > np.abs(comparison.through_flow)
-        unsteady = comparison.reversing | mostly_packing
-        self.refuse(unsteady, Quality.UNSTEADY, *self._meters)
+    def check_steadiness(self) -> None:
+        mostly_packing = np.abs(self._model.packing) > np.abs(self._model.through_flow)
+        unsteady = self._model.reversing | mostly_packing
+        self._refuse(unsteady, Quality.UNSTEADY, *self._meters)
 
-    def check_drop(self, comparison: Comparison, accuracy: Array) -> None:
+    def check_drop(self, accuracy: Array) -> None:
         """Judged after gravity, and by the flow too: a large flow with no drop is impossible."""
-        drop = np.fmax(np.abs(comparison.design_drop), np.abs(comparison.friction_drop))
-        self.refuse(drop < _LEAST_DROP * accuracy, Quality.LOW_DROP, *GAUGES)
+        drop = np.fmax(np.abs(self._model.design_drop), np.abs(self._model.friction_drop))
+        self._refuse(drop < _LEAST_DROP * accuracy, Quality.LOW_DROP, *GAUGES)
 
-    def check_efficiency(self, efficiency: Array, highest: Array) -> None:
-        possible = (efficiency >= LOWEST_EFFICIENCY) & (efficiency <= highest)
-        self.refuse(~possible, Quality.IMPOSSIBLE_EFFICIENCY, *GAUGES, *self._meters)
+    def check_efficiency(self, efficiency: Array) -> None:
+        possible = (efficiency >= _LOWEST_EFFICIENCY) & (efficiency <= self._highest)
+        self._refuse(~possible, Quality.IMPOSSIBLE_EFFICIENCY, *GAUGES, *self._meters)
 
     def check_balance(self, balance: Balance) -> None:
         meters = (*self._meters, *self._segment.branches)
-        self.refuse(balance.beyond_tolerance, Quality.METER_IMBALANCE, *meters)
+        self._refuse(balance.beyond_tolerance, Quality.METER_IMBALANCE, *meters)
 
-    def check_noise(self, comparison: Comparison) -> None:
-        self.refuse(comparison.noise > _MOST_NOISE, Quality.UNSTEADY, *self._meters)
+    def check_noise(self) -> None:
+        self._refuse(self._model.noise > _MOST_NOISE, Quality.UNSTEADY, *self._meters)
 
-    def refuse(self, windows: Mask, quality: Quality, *roles: str) -> None:
+    def is_possible(self, window: int, efficiency: float) -> bool:
+        return bool(_LOWEST_EFFICIENCY <= efficiency <= self._highest[window])
+
+    def at_rest(self) -> Mask:
+        """Windows with so little friction that the gauges' difference should be the static head."""
+        slack = np.isin(self.quality, [Quality.NO_FLOW, Quality.LOW_FLOW])
+        return slack & (self._model.compared > ENOUGH)
+
+    def _refuse(self, windows: Mask, quality: Quality, *roles: str) -> None:
         windows = windows & self.ok
         self.quality[windows] = quality.value
         self.tag[windows] = ", ".join(self._segment.tags[role].name for role in roles)
@@ -101,4 +114,4 @@ class Verdicts:
             self.ok[window] = False
 
     def _any_unusable(self, roles: list[str]) -> Mask:
-        return ~np.all([self._series[role].usable for role in roles], axis=0)
+        return np.asarray(np.any([~self._series[role].usable for role in roles], axis=0))

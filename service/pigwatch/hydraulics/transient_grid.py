@@ -74,4 +74,4 @@ def _mean_elevations(pipe: Pipe, nodes: Array) -> Array:
     heights = np.interp(points, pipe.distance, pipe.elevation)
     area_beneath = np.cumsum(np.diff(points) * (heights[:-1] + heights[1:]) / 2)
     at_nodes = np.interp(nodes, points, np.concatenate([[0], area_beneath]))
-    return np.diff(at_nodes) / np.diff(nodes)
+    return np.asarray(np.diff(at_nodes) / np.diff(nodes))
