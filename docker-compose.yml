@@ -6,7 +6,6 @@ services:
     build: .
     restart: unless-stopped
     init: true
-    stop_grace_period: 30s
     depends_on:
       postgres:
         condition: service_healthy

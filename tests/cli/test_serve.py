@@ -1,6 +1,7 @@
 import signal
 import socket
 
+import psycopg
 import pytest
 
 from tests.support.lines import simulate
@@ -76,6 +77,16 @@ def test_an_outage_of_the_database_is_told_and_outlived_and_no_secret_is_logged(
         assert server.stop() == 0
         assert "unavailable" in server.log
         assert "secret" not in server.log
+
+
+def test_a_query_that_hangs_holds_up_neither_a_scrape_nor_a_stop(tmp_path, postgresql_url):
+    with serving(write_config(tmp_path, QUICK), db=postgresql_url) as server:
+        after_a_whole_tick(server)
+        with psycopg.connect(postgresql_url) as blocker:
+            blocker.execute("LOCK TABLE segments")
+            assert scrape(server)["pigwatch_database_up"] == 0
+            assert server.stop() == 0
+        assert "Leaving unfinished work" in server.log
 
 
 def test_an_edit_with_a_mistake_is_told_and_the_service_carries_on(tmp_path):

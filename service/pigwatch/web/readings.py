@@ -52,9 +52,13 @@ class Hints(FileSettings):
     tag: str | None = None
     sheet: str | None = None
 
+    @property
+    def given(self) -> set[str]:
+        return {name for name, value in self if value}
+
     def over(self, configured: FileSettings) -> FileSettings:
-        given = self.model_fields_set & FileSettings.model_fields.keys()
-        return configured.model_copy(update={name: getattr(self, name) for name in given})
+        names = self.given & FileSettings.model_fields.keys()
+        return configured.model_copy(update={name: getattr(self, name) for name in names})
 
 
 class Receipt(BaseModel):
@@ -111,7 +115,7 @@ async def post_readings(
 def _store_json(
     store: Store, config: Config, body: bytes, hints: Hints
 ) -> tuple[Tally, list[Failure]]:
-    if for_files := sorted(hints.model_fields_set - {"quality"}):
+    if for_files := sorted(hints.given - {"quality"}):
         raise MessageError(f"{for_files[0]} applies to files, not to JSON")
     body = unpacked_json(body)
     if not body.removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"[", b"{")):

@@ -5,6 +5,9 @@ import logging
 import os
 import signal
 import socket
+import threading
+import time
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import uvicorn
@@ -21,7 +24,9 @@ from pigwatch.web.health import Background
 logger = logging.getLogger(__name__)
 
 # How long requests under way may take to finish. One that is cut off was never acknowledged.
-_GRACE_SECONDS = 5
+_GRACE_SECONDS = 4
+# With that, the process is gone within the 10 s after which Docker would kill it.
+_STOP_SECONDS, _EXIT_SECONDS = 3, 2
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -64,12 +69,28 @@ def serve(
         # uvicorn passes a signal on when it has stopped, which would kill us before the rest had.
         for number in (signal.SIGINT, signal.SIGTERM):
             running.callback(signal.signal, number, signal.signal(number, server.handle_exit))
-        for part in (sources, schedule):
-            part.start()
-            running.callback(part.stop)
+        running.callback(_stop, sources.stop, schedule.stop)
+        sources.start()
+        schedule.start()
         logger.info("Serving %s with the database %s", address(listener), store)
         server.run([listener])
     logger.info("Stopped")
+
+
+def _stop(*stoppers: Callable[[], None]) -> None:
+    """A first compilation or a query that hangs cannot be interrupted, so do not wait for one."""
+    threads = [threading.Thread(target=stopper, daemon=True) for stopper in stoppers]
+    deadline = time.monotonic() + _STOP_SECONDS
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(deadline - time.monotonic())
+    if any(thread.is_alive() for thread in threads):
+        logger.warning("Leaving unfinished work to the next start")
+        # Python would wait for it at exit. The delay lets the caller tidy up first.
+        exit_anyway = threading.Timer(_EXIT_SECONDS, os._exit, [0])
+        exit_anyway.daemon = True
+        exit_anyway.start()
 
 
 class _Server(uvicorn.Server):
