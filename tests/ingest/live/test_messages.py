@@ -86,6 +86,13 @@ def test_a_list_of_bare_values_is_not_taken_for_readings_of_one_instant(config):
     assert (len(found.frame), len(found.failures)) == (0, 2)
 
 
+def test_an_entry_with_no_value_is_one_failure_in_its_place(config):
+    good = {"tag": "PT-101", "time": SECONDS, "value": 1}
+    found = read_items(items([{}, good, {"time": 1}, {"tag": "PT-201", "time": SECONDS}]), config)
+    assert [failure.index for failure in found.failures] == [0, 2, 3]
+    assert found.failures[-1].tag == "PT-201"
+
+
 def test_an_empty_message_holds_nothing():
     assert items(b"") == []
 

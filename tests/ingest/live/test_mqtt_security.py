@@ -1,4 +1,5 @@
 import logging
+from pathlib import Path
 
 import pytest
 
@@ -93,3 +94,17 @@ def test_missing_credentials_stop_the_start(store, config_with, changes, message
     with expected as raised, running(store, config_with(**changes)):
         pass
     assert "horse" not in str(raised.value)
+
+
+def test_a_refused_subscription_is_reported(tmp_path, store):
+    plugins = list(Path("/usr/lib").glob("*/mosquitto_dynamic_security.so"))
+    if not plugins:
+        pytest.skip("Mosquitto's dynamic security plugin is not installed")
+    rules = tmp_path / "rules.json"
+    rules.write_text('{"defaultACLAccess": {"subscribe": false}}')
+    settings = ["allow_anonymous true", f"plugin {plugins[0]}", f"plugin_opt_config_file {rules}"]
+    with Mosquitto(tmp_path, settings) as broker:
+        source = broker.source().replace(str(broker.port), str(broker.guarded_port))
+        with running(store, configure(tmp_path, source), connected=False) as sources:
+            assert 'subscription to "plant/#" (Not authorized)' in sources.wait_for_problem()
+            assert not sources.status.connected

@@ -17,6 +17,7 @@ _TAG_KEYS = ("tag", "tagname", "id", "name")
 _TIME_KEYS = ("time", "timestamp", "t", "ts", "datetime")
 _VALUE_KEYS = ("value", "v")
 _QUALITY_KEYS = ("quality", "q")
+_SHARED_KEYS = {*_TIME_KEYS, *_QUALITY_KEYS}
 _LIST_KEYS = ("values", "metrics", "readings")
 # Telegraf's OPC UA input writes "The operation succeeded. StatusGood (0x0)", or "OK (0x0)".
 _STATUS_TEXT = re.compile(r".*\(0x([0-9a-fA-F]{1,8})\)")
@@ -66,11 +67,11 @@ def _object_items(body: dict[str, Any], outer: Item, tags: TagIndex) -> Iterator
         yield from _telegraf_items(keys, time, tags)
     elif any(key in keys for key in _VALUE_KEYS):
         yield item
-    elif "tag" in keys:  # a reading without its value, not a table of tags
+    elif "tag" in keys or keys.keys() <= _SHARED_KEYS:  # a reading that lacks its value
         yield item._replace(value=[])
     else:
         for name, value in body.items():
-            if name.casefold() not in _TIME_KEYS + _QUALITY_KEYS:
+            if name.casefold() not in _SHARED_KEYS:
                 yield Item(name, time, value, quality)
 
 
