@@ -11,6 +11,7 @@ from tests.support.fleets import Fleet, assert_same_windows, ms, stored_times, s
 
 FEBRUARY = ms("2025-02-01")
 RETENTION = '[service]\nretention = "1 d"'
+SOUTH_DUE_LATER = ('[segments."south"]', '[segments."south"]\ndue_below = 0.8')
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_a_correction_or_an_edit_that_is_not_yet_analysed_holds_its_own_tags(ana
     assert first_readings(analysed) == [FEBRUARY, fleet.start_ms]
     analyze_fleet(analysed, fleet.config)
     assert_same_windows(stored_windows(analysed), fleet.undisturbed(correction))
-    fleet.edit("[segments.south]", "[segments.south]\ndue_below = 0.8")
+    fleet.edit(*SOUTH_DUE_LATER)
     prune(analysed, fleet)
     assert first_readings(analysed) == [FEBRUARY, fleet.start_ms]
 
@@ -111,7 +112,7 @@ def test_a_segment_that_returns_to_the_configuration_finds_its_old_results(analy
     alone.add(RETENTION)
     prune(analysed, alone)
     assert first_readings(analysed) == [FEBRUARY] * 2
-    fleet.edit("[segments.south]", "[segments.south]\ndue_below = 0.8")
+    fleet.edit(*SOUTH_DUE_LATER)
     analyze_fleet(analysed, fleet.config)
     assert_same_windows(january(analysed), before)
 

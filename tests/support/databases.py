@@ -29,7 +29,7 @@ class Cluster:
 
     password = "cluster-secret"
 
-    def __init__(self, folder):
+    def __init__(self, folder, durable):
         self.folder = folder
         self._numbers = itertools.count()
         with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -45,6 +45,7 @@ class Cluster:
         with (folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"port = {self.port}\nlisten_addresses = '127.0.0.1'\n")
             settings.write("unix_socket_directories = ''\n")
+            settings.write(f"fsync = {durable}\n")
 
     def _run(self, program, *arguments, check=True, **options):
         subprocess.run(
@@ -74,11 +75,12 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster():
+def running_cluster(durable=True):
+    """If not durable it is quicker, and still survives anything but a crash of the machine."""
     postgresql_program("initdb")
     # Not under pytest's folder, which the postgres user may not enter.
     with tempfile.TemporaryDirectory(prefix="pigwatch-postgresql-") as folder:
-        cluster = Cluster(Path(folder))
+        cluster = Cluster(Path(folder), durable)
         cluster.start()
         try:
             yield cluster
@@ -88,14 +90,14 @@ def running_cluster():
 
 @pytest.fixture(scope="session")
 def shared_cluster():
-    with running_cluster() as cluster:
+    with running_cluster(durable=False) as cluster:
         yield cluster
 
 
 @pytest.fixture
 def own_cluster():
     """A cluster that the test may stop and start."""
-    with running_cluster() as cluster:
+    with running_cluster(durable=False) as cluster:
         yield cluster
 
 
