@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from pigwatch.tables.errors import TableError, check_columns
+from pigwatch.tables.errors import FORMATS_READ, TableError, check_columns
 from pigwatch.tables.table import BATCH_CELLS, HEAD_ROWS, Batch, text_columns, trim
 from pigwatch.tables.text import Text
 
 # In order of preference: where a comma does as well as another, it is the decimal mark.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _NUMBER_OR_TIME = re.compile(r"[-+]?\d[-+\d .,:/TZ]*")
+_MARKUP = re.compile(r'\s*(\[?\s*\{\s*"|\[\s*\{|<\?xml|<!doctype|<html)', re.IGNORECASE)
 _SNIFFED_ROWS = 60
 
 
@@ -27,6 +28,8 @@ class DelimitedTable:
         lines = _first_lines(text)
         if not any(line.strip() for line in lines):
             raise TableError("the file is empty")
+        if _MARKUP.match("".join(lines[:2])):
+            raise TableError(f"it is JSON, XML or a web page; {FORMATS_READ}")
         if stated := re.fullmatch(r'"?sep=([\t;|,])"?\s*', lines[0]):
             lines[0] = "\n"
         self._separator = stated[1] if stated else _likeliest_separator(lines)

@@ -2,6 +2,8 @@
 
 from pigwatch.errors import PigwatchError
 
+FORMATS_READ = "the formats read are CSV, TSV, xlsx and Parquet"
+
 MEGABYTE = 1_000_000
 
 MAX_UNPACKED_BYTES = 50_000 * MEGABYTE

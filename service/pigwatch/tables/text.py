@@ -140,7 +140,7 @@ def _wide_encoding(start: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(_CONTROL.findall(start)) > 1 + len(start) / 100:
-        raise TableError("it is not a table; the formats read are CSV, TSV, xlsx and Parquet")
+        raise TableError(f"it is not a table; {errors.FORMATS_READ}")
     return None
 
 

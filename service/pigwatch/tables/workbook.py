@@ -15,6 +15,15 @@ from pigwatch.tables import errors
 from pigwatch.tables.errors import TableError, TooLargeError, quoted
 from pigwatch.tables.table import HEAD_ROWS, Batch, Source, open_source, text_columns, trim
 
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+)
 _BATCH_CELLS = 200_000
 _CELL_COLUMN = re.compile(rb""" r=["']([A-Z]{1,3})\d""")
 _ROW_NUMBER = re.compile(rb"""row [^>]*?\br=["'](\d{1,9})""")
@@ -53,7 +62,7 @@ def sheets(source: Source, name: str | None) -> Iterator[Sheet]:
             sheet = Sheet(workbook.get_sheet_by_name(chosen))
             if sheet.head:
                 yield sheet
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except _DAMAGE as error:
         raise TableError(f"the workbook is damaged or has a password ({error})") from None
 
 

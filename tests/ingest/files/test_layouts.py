@@ -46,6 +46,9 @@ LAYOUTS = {
     "a date that is no clock": (
         f"time,P1,Calibrated,P2\n{A},70.5,2024-01-01,61.5\n{B},70.25,2024-01-01,61.75\n"
     ),
+    "a counter that is no clock": (
+        "time,P1,Runtime,P2\n1741932000,70.5,45000,61.5\n1741932300,70.25,45000,61.75\n"
+    ),
     "exports joined end to end": f"time,P1,P2\n{A},70.5,61.5\ntime,P1,P2\n{B},70.25,61.75\n",
     "AVEVA": long("DateTime,TagName,Value,OPCQuality", "{t},{tag},{v},192"),
     "PI Vision": long("Data Source,Time,Value", "\\\\PISRV\\{tag},{t},{v}"),
@@ -84,6 +87,11 @@ def test_each_pair_keeps_its_own_clock_and_length(read):
     found = read(f"Date,P1,,Date,P2\n{A},70.5,,{B},61.75\n{B},70.25\n")
     assert found.rows == [READINGS[0], READINGS[1], READINGS[3]]
     assert not found.tally.skipped
+
+
+def test_a_pair_that_starts_late_keeps_its_own_clock(read):
+    found = read("Date,P1,,Date,P2\n" + f"{A},70.5,,,\n" * 400 + f"{A},70.5,,{B},61.75\n")
+    assert found.rows[-1] == READINGS[3]
 
 
 def test_a_value_column_never_takes_the_tag_of_another_trends_clock(read):
@@ -128,6 +136,9 @@ def test_tags_may_be_numbers(read):
         (f"time,P1,P2\n{DATA}time,P2,P1\n{DATA}", "row 4 starts another table"),
         (f"time,P1,P2\n{DATA}{DATA}time,P1,X\n{DATA}", "row 6 starts another table"),
         (f"time,P1 (min),P1 (max)\n{DATA}", "columns 2 and 3 both name"),
+        (f"time,P1,P2,Update time,F1\n{A},70,61,{B},300\n", 'after "Update time" could take'),
+        (f"time\n{A}\n", "no column of values"),
+        (f'[{{"tag":"P1","time":"{A}","value":70}}]', "it is JSON"),
         (f"P1,{A},70.5,192\n", "values could be in"),
         ("Date,Hour,P1\n2025-03-14,1,70\n2025-03-14,2,71\n", "no readable time"),
         (f"time,P1\n{A},70,5\n{B},70,25\n", "more cells than the header"),

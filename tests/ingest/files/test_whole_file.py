@@ -86,6 +86,11 @@ def test_a_column_that_says_utc_overrules_the_configured_zone(read):
     assert found.times == [instant("2025-07-01T05:00Z")]
 
 
+def test_a_column_of_offsets_is_not_passed_over_in_silence(read):
+    found = read("tag,time,UTC offset,value\nP1,2025-07-01 06:00,+05:00,70\n")
+    assert '"UTC offset" was not read' in found.tally.notes[0]
+
+
 def test_the_historian_may_keep_another_zone_than_the_operators(read):
     content = "time,P1\n2025-07-01 06:00,70\n2025-07-01 06:05+02:00,71\n"
     found = read(content, timezone="Europe/Berlin", settings='timezone = "Asia/Shanghai"')

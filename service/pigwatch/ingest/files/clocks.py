@@ -28,7 +28,9 @@ def find_time_columns(head: Head) -> list[TimeColumns]:
         raise NoLayoutError(_why_none(head, named))
     # A column such as "Last calibrated" is no clock if another is named as one.
     likely = [i for i in dated if i in named or not head.header[i] or head.header[i] in head.tags]
-    return [_with_time_of_day(head, column, named) for column in likely or dated]
+    # A pair with no time in its first rows must not fall to its neighbour's clock.
+    silent = [i for i in named if _is_plainly_named(head, i) and not _has_digits(head, i)]
+    return [_with_time_of_day(head, i, named) for i in sorted({*(likely or dated), *silent})]
 
 
 def stated_zone(head: Head, columns: TimeColumns) -> tzinfo | None:
@@ -39,11 +41,12 @@ def stated_zone(head: Head, columns: TimeColumns) -> tzinfo | None:
 def preferred(head: Head, candidates: list[TimeColumns]) -> TimeColumns:
     """Of several times for one row, the one that leaves the least doubt, or else the first."""
 
-    def doubt(columns: TimeColumns) -> tuple[bool, bool, bool]:
+    def doubt(columns: TimeColumns) -> tuple[bool, ...]:
         cells = head.cells(columns[-1])
         has_offset = any(re.search(r":\d\d.*(Z|[-+]\d\d:?\d\d)$", cell) for cell in cells[:1])
         return (
-            bool(cells) and not any(":" in cell or is_number(cell) for cell in cells),
+            not _has_digits(head, columns[0]),
+            not any(":" in cell or is_number(cell) for cell in cells),
             not any(Role.TIME.names(head.header[i]) for i in columns)
             and not stated_zone(head, columns),
             not has_offset and not stated_zone(head, columns),
@@ -55,10 +58,20 @@ def preferred(head: Head, candidates: list[TimeColumns]) -> TimeColumns:
 def _numeric(head: Head, named: list[int]) -> list[int]:
     """A flow may be as large as an Excel day, so a number also needs a name or a place."""
     leading = [i for i in head.columns if i == 0 or not head.cells(i - 1)]
-    for candidates in (named, leading):
+    for candidates in ([i for i in named if _is_plainly_named(head, i)], named, leading):
         if found := [i for i in candidates if head.mostly(i, is_numeric_time)]:
             return found
     return []
+
+
+def _is_plainly_named(head: Head, column: int) -> bool:
+    """As "Date" and "PT-101 Time" are, and "Runtime" is not."""
+    last_words = (words.interpretations(title)[-1].role for title in head.titles(column))
+    return any(map(Role.TIME.names, head.titles(column))) or Role.TIME in last_words
+
+
+def _has_digits(head: Head, column: int) -> bool:
+    return any(re.search(r"\d", cell) for cell in head.cells(column))
 
 
 def _with_time_of_day(head: Head, column: int, named: list[int]) -> TimeColumns:

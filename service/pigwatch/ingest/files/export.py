@@ -87,6 +87,9 @@ class Export:
         if rows := head.dated_titles():
             self.tally.note(f"row {rows[0]} has a date, but stands above the header: not read")
         zone = self._settings.timezone or self._config.timezone
+        if (column := words.Role.ZONE.best(head.header)) is not None:
+            name = quoted(head.header[column])
+            self.tally.note(f"{name} was not read: times without an offset were taken in {zone}")
         return Cells(table, head, layout, self.units, self._settings, zone)
 
     def _layout(self, head: Head) -> Layout:

@@ -7,7 +7,7 @@ from pigwatch.config.files import Dialect
 from pigwatch.ingest.files import clocks, words
 from pigwatch.ingest.files.clocks import TimeColumns
 from pigwatch.ingest.files.head import Head
-from pigwatch.ingest.files.layout import Clock, Layout, Quality, Values
+from pigwatch.ingest.files.layout import Clock, Layout, NoLayoutError, Quality, Values
 from pigwatch.ingest.files.words import Label, Role
 from pigwatch.ingest.tags import loosely
 from pigwatch.tables.errors import TableError, quoted
@@ -26,7 +26,10 @@ def wide_layout(
     layout = Layout("pairs" if len(found) > 1 else "wide", found)
     if tag is not None:
         return _named(head, layout, tag)
-    if layout.values and not any(values.name for values in layout.values):
+    if not layout.values:
+        raise NoLayoutError("it has times but no column of values")
+    _refuse_a_doubtful_clock(head, found)
+    if not any(values.name for values in layout.values):
         raise TableError("nothing in it names a tag: add a header, or name the tag with --tag")
     for clock in found:
         _refuse_rivals(head, clock)
@@ -125,6 +128,29 @@ def _named(head: Head, layout: Layout, tag: str) -> Layout:
     if values.name in head.tags and head.tags.code(values.name) != head.tags.code(tag):
         raise TableError(f"its header names {quoted(values.name)}, but --tag names {quoted(tag)}")
     return Layout("time and value", [replace(clock, values=[replace(values, name=tag)])])
+
+
+def _refuse_a_doubtful_clock(head: Head, found: list[Clock]) -> None:
+    """Amid a wide table, a column such as "Update time" may or may not start another one."""
+    if all(len(clock.values) == 1 for clock in found):
+        return
+    first = head.header[found[0].time_columns[0]]
+    for clock in found[1:]:
+        column = min(clock.time_columns)
+        title = head.header[column]
+        last_word = words.interpretations(title)[-1]
+        starts_a_table = (
+            not title
+            or not head.header[column - 1]
+            or loosely(title).startswith(loosely(first))
+            or _tag_in(head, title)
+            or last_word.name == clock.values[0].name
+        )
+        if not starts_a_table and any(values.name in head.tags for values in clock.values):
+            raise TableError(
+                f"the columns after {quoted(title)} could take their time from it or from "
+                f"{quoted(first)}: remove it, or put an empty column before it if it is theirs"
+            )
 
 
 def _refuse_rivals(head: Head, clock: Clock) -> None:

@@ -36,6 +36,7 @@ class Role(Enum):
         "unit units uom engunits engineeringunits unitofmeasure eu einheit unité unidad jednostka "
         "едизм единица 单位"
     )
+    ZONE = "timezone tz utcoffset gmtoffset tzoffset zeitzone"
     SEGMENT = "segment segmentname line pipeline section name leitung odcinek участок 管段"
     NOTE = "note notes comment comments remark remarks description bemerkung примечание 备注"
 
@@ -94,6 +95,8 @@ def unit_in(name: str) -> str:
 
 
 def suggests_time(name: str) -> bool:
+    if Role.ZONE.names(name):
+        return False
     return Role.TIME.names(name) or bool(_TIME_WORD.search(name.casefold()) or stated_zone(name))
 
 
