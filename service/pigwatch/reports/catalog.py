@@ -89,7 +89,7 @@ def _recent_windows(store: Store, segment: Segment) -> Iterator[Row]:
 
 def _instant(text: str, config: Config) -> int:
     """A bare date means the start of that gas day."""
-    if not re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+    if not re.fullmatch(r"[12]\d{3}-\d\d-\d\d", text):
         return parse_time(text, config.timezone)
     try:
         return config.calendar.day_start_ms(date.fromisoformat(text))

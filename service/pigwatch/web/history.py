@@ -64,7 +64,7 @@ def _add_route(report: Report) -> None:
         selection = Selection.parse(
             config, question.segment, question.start, question.end, question.by
         )
-        if question.format != Format.JSON:
+        if question.format != "json":
             return _download(store, config, report, selection, Format(question.format))
         rows, cursor = read_page(store, report, selection, question.limit, question.cursor)
         onward = request.url.include_query_params(cursor=cursor)

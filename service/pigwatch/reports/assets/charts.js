@@ -1,8 +1,9 @@
 // Draws each element that carries a Plotly figure in `data-figure`.
 "use strict";
 
-const PLOT_OPTIONS = { responsive: true, displayModeBar: false, doubleClick: "reset" };
+const PLOT_OPTIONS = { responsive: true, displayModeBar: false, doubleClick: "autosize" };
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
+const touchScreen = matchMedia("(pointer: coarse)");
 
 // Figures name their colours as "var(--name)", so that they follow the style sheet.
 function readFigure(element) {
@@ -16,6 +17,7 @@ function readFigure(element) {
 async function drawCharts() {
   for (const element of document.querySelectorAll("[data-figure]")) {
     const { data, layout } = readFigure(element);
+    if (touchScreen.matches) layout.dragmode = false; // a finger on a chart must still scroll
     await Plotly.react(element, data, layout, PLOT_OPTIONS);
     await new Promise(setTimeout); // a long report stays readable while the rest is drawn
   }

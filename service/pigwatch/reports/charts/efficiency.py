@@ -5,6 +5,7 @@ from datetime import tzinfo
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pigwatch.config import Segment
 from pigwatch.reports.charts import figure as style
@@ -23,7 +24,8 @@ _SERIES = (
     "smoothed_efficiency",
     "threshold",
 )
-_HEADROOM = 0.012
+_HEADROOM = 0.012  # from the data to the marks for pig runs and unanswered windows
+_MARGIN = 0.004  # and from those to the edge
 
 
 def efficiency_figure(store: Store, segment: Segment, span: Span, status: Row) -> Figure | None:
@@ -53,7 +55,12 @@ def efficiency_figure(store: Store, segment: Segment, span: Span, status: Row) -
     return style.figure(
         traces,
         style.time_axis(start_ms, right_ms, zone),
-        yaxis=style.y_axis("Efficiency E", range=[low - 0.004, high + 0.004], hoverformat=".3f"),
+        yaxis=style.y_axis(
+            "Efficiency E",
+            hoverformat=".3f",
+            tickformat=".3f",
+            **style.extent(low - _MARGIN, high + _MARGIN),
+        ),
         shapes=[
             _shading(period, zone)
             for period in due_periods(store, segment.name)
@@ -82,6 +89,10 @@ def _extremes(drawn: dict[str, Floats]) -> tuple[float, float]:
 def _measurements(drawn: dict[str, Floats], zone: tzinfo) -> list[Trace]:
     x = times(drawn["start_ms"], zone)
     unanswered = np.isnan(drawn["efficiency"])
+    # Among thousands of dots, the one that strays from the smoothed line must still be seen.
+    level = drawn["smoothed_efficiency"]
+    strays = (level < drawn["efficiency_low"]) | (level > drawn["efficiency_high"])
+    sizes = np.where(strays | (len(x) < 200), 5, 2.5).tolist()
     each_window = {
         "name": "Each window",
         "x": x,
@@ -91,24 +102,25 @@ def _measurements(drawn: dict[str, Floats], zone: tzinfo) -> list[Trace]:
         ),
         "hovertemplate": "E %{y} (%{customdata[0]:.3f} to %{customdata[1]:.3f})<extra></extra>",
         "mode": "markers",
-        "marker": {"color": style.SERIES, "size": 2.5 if len(x) > 200 else 5, "opacity": 0.6},
+        "marker": {"color": style.SERIES, "size": sizes, "opacity": 0.7, "line": {"width": 0}},
     }
     smoothed = {
         "name": "Smoothed",
         "x": x,
         # The analysis carries it through unanswered windows, where it is no measurement.
-        "y": numbers(np.where(unanswered, np.nan, drawn["smoothed_efficiency"])),
+        "y": numbers(np.where(unanswered, np.nan, level)),
         "mode": "lines",
         "line": {"color": style.SERIES, "width": 2},
     }
     return [_band(drawn, x, unanswered), each_window, smoothed]
 
 
-def _band(drawn: dict[str, Floats], x: list[str | None], unanswered: Any) -> Trace:
+def _band(drawn: dict[str, Floats], x: list[str | None], unanswered: NDArray[np.bool]) -> Trace:
     """One closed outline for each run of answered windows."""
     outline_x: list[str | None] = []
     outline_y: list[float | None] = []
-    for stretch in np.ma.clump_unmasked(np.ma.masked_array(drawn["efficiency"], unanswered)):
+    changes = np.flatnonzero(np.diff(np.r_[True, unanswered, True]))
+    for stretch in map(slice, changes[::2], changes[1::2]):
         outline_x += [*x[stretch], *x[stretch][::-1], None]
         lows, highs = drawn["efficiency_low"][stretch], drawn["efficiency_high"][stretch]
         outline_y += numbers([*lows, *highs[::-1], np.nan])

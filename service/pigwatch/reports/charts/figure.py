@@ -26,7 +26,13 @@ def figure(traces: Sequence[Trace], x_axis: dict[str, Any], **layout: Any) -> Fi
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
             "margin": {"l": 44, "r": 8, "t": 8, "b": 24},
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+            },
             "hovermode": "x unified",
             "hoverlabel": {"bgcolor": PANEL, "bordercolor": GRID, "font": {"color": INK}},
             "uirevision": "kept",  # a refresh leaves the operator's zoom alone
@@ -36,10 +42,15 @@ def figure(traces: Sequence[Trace], x_axis: dict[str, Any], **layout: Any) -> Fi
     }
 
 
+def extent(low: object, high: object) -> dict[str, Any]:
+    """An axis's limits. Given as a `range`, new limits would undo the operator's zoom."""
+    return {"autorange": True, "autorangeoptions": {"minallowed": low, "maxallowed": high}}
+
+
 def time_axis(start_ms: float, end_ms: float, zone: tzinfo) -> dict[str, Any]:
     return {
         "type": "date",
-        "range": times([start_ms, end_ms], zone),
+        **extent(*times([start_ms, end_ms], zone)),
         "hoverformat": "%Y-%m-%d %H:%M",
     }
 

@@ -14,14 +14,16 @@ from pigwatch.reports.display import unit_label
 from pigwatch.store.status import Window
 
 MOST_LOW_POINTS = 10
-_SHALLOWEST_DIP = 2.0  # m; less is the survey's noise
+# A dip of less than this many metres, or this share of the relief, is only a ripple.
+_SHALLOWEST_DIP, _SHALLOWEST_SHARE = 2.0, 0.03
 
 
 def low_points(pipe: Pipe) -> NDArray[np.intp]:
     """The points at the bottom of the deepest dips, where liquid gathers. Inlet first."""
     from scipy.signal import find_peaks  # slow to load, and only this page needs it
 
-    bottoms, found = find_peaks(-pipe.elevation, prominence=_SHALLOWEST_DIP)
+    depth = max(_SHALLOWEST_DIP, _SHALLOWEST_SHARE * float(np.ptp(pipe.elevation)))
+    bottoms, found = find_peaks(-pipe.elevation, prominence=depth)
     return np.sort(bottoms[np.argsort(-found["prominences"])[:MOST_LOW_POINTS]])
 
 
@@ -36,6 +38,8 @@ def steady_profile(segment: Segment, window: Window) -> Profile | None:
         "inlet_temperature": window["inlet_temperature"] or pipe.ground_temperature,
         "outlet_temperature": window["outlet_temperature"],
     }
+    if window["mass_flow"] < 0:
+        ends["outlet_temperature"] = window["outlet_temperature"] or pipe.ground_temperature
     try:
         fit = hydraulics.efficiency(pipe, gas, outlet_pressure=window["outlet_pressure"], **ends)
         return hydraulics.profile(pipe, gas, efficiency=float(fit.efficiency), **ends)
@@ -57,16 +61,25 @@ def line_figure(segment: Segment, profile: Profile | None) -> Figure:
         titles += [unit_label(units.velocity), unit_label(units.inlet_pressure)]
     x_axis = {
         "title": {"text": style.label(f"{units.distance.name} from the inlet"), "standoff": 6},
-        "range": [0, units.distance.from_si(segment.pipe.length)],
+        **style.extent(0, units.distance.from_si(segment.pipe.length)),
         "hoverformat": ".1f",
     }
-    return style.figure(traces, x_axis, hoversubplots="axis", **style.stacked_axes(titles))
+    y_axes = style.stacked_axes(titles)
+    y_axes["yaxis"] |= style.extent(*_height_range(segment))
+    return style.figure(traces, x_axis, hoversubplots="axis", **y_axes)
+
+
+def _height_range(segment: Segment) -> list[float]:
+    """With room for the ground beneath, and enough for a level line to look level."""
+    height = segment.units.elevation.from_si(segment.pipe.elevation)
+    margin = max(np.ptp(height) / 8, 10)
+    return [float(height.min() - margin), float(height.max() + margin)]
 
 
 def _terrain(segment: Segment) -> list[Trace]:
     pipe = segment.pipe
     height = segment.units.elevation.from_si(pipe.elevation)
-    floor = np.full(2, height.min() - max(np.ptp(height), 10) / 8)
+    floor = np.full(2, _height_range(segment)[0])
     lows = low_points(pipe)
     return [
         _curve(segment, "", pipe.distance[[0, -1]], floor, "rgba(0,0,0,0)")

@@ -1,6 +1,7 @@
 """What a segment's page shows."""
 
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from pigwatch.analysis.results import Quality
@@ -51,7 +52,7 @@ def segment_content(
         "readings_figure": readings_figure(store, segment, span),
         "readings_days": DAYS_SHOWN,
         "unanswered": [
-            (Quality(group.quality).meaning, group)
+            (Quality(group.quality).meaning, _days_around(group.last_start_ms, config), group)
             for group in unanswered_windows(store, name, span)
         ],
         "note": answered.get("note"),
@@ -73,6 +74,12 @@ def _bounds(span: Span, config: Config) -> dict[str, str]:
         for key, time_ms, unbounded in zip(("from", "to"), span, ALL_TIME, strict=True)
         if time_ms != unbounded
     }
+
+
+def _days_around(time_ms: int, config: Config) -> dict[str, str]:
+    """A range whose readings show an event, what led up to it, and the day after."""
+    end = config.calendar.gas_day(time_ms) + timedelta(days=2)
+    return {"from": str(end - timedelta(days=DAYS_SHOWN)), "to": str(end)}
 
 
 def _newest_first(store: Store, report: Report, selection: Selection) -> Table:

@@ -5,8 +5,15 @@ async function logPigRun(event) {
   event.preventDefault();
   const form = event.target;
   const { token, ...run } = Object.fromEntries(new FormData(form));
-  const headers = { "Content-Type": "application/json" };
-  if (token) headers.Authorization = `Bearer ${token}`;
+  const request = {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(run),
+  };
+  if (token) {
+    request.headers.Authorization = `Bearer ${token}`;
+    request.credentials = "omit"; // or a mistyped token makes the browser forget the read token
+  }
 
   const say = (text, failed) => {
     form.querySelector("output").textContent = text;
@@ -14,7 +21,7 @@ async function logPigRun(event) {
   };
   try {
     const address = new URL(form.getAttribute("action"), location.origin + location.pathname);
-    const response = await fetch(address, { method: "POST", headers, body: JSON.stringify(run) });
+    const response = await fetch(address, request);
     if (!response.ok) return say(`Not logged: ${(await response.json()).detail}`, true);
   } catch {
     return say("Pigwatch did not answer, so the run may not be logged. It is safe to try again.", true);
@@ -24,4 +31,8 @@ async function logPigRun(event) {
   refresh();
 }
 
-document.getElementById("log-pig-run")?.addEventListener("submit", logPigRun);
+// The button waits for this script, or the browser would post the form by itself.
+for (const form of document.querySelectorAll("#log-pig-run")) {
+  form.addEventListener("submit", logPigRun);
+  form.querySelector("button").disabled = false;
+}

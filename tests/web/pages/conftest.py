@@ -1,0 +1,64 @@
+from urllib.parse import urlsplit
+
+import pytest
+
+from pigwatch.store import Store
+from tests.support.processes import find_binary
+
+_PATIENCE_MS = 60_000  # a bound on hangs, not a measure of speed
+_FLAGS = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+)
+
+
+@pytest.fixture
+def store(sqlite_url):
+    with Store.open(sqlite_url) as store:
+        yield store
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = find_binary("chromium", "chromium-browser", "google-chrome")
+    playwright_api = pytest.importorskip("playwright.sync_api")
+    playwright_api.expect.set_options(timeout=_PATIENCE_MS)
+    with playwright_api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def complaints():
+    """What the browser found wrong. A test that expects some takes them out."""
+    return []
+
+
+@pytest.fixture
+def page(browser, complaints):
+    """A page in another time zone than any fleet's, whose clock the test may put forward."""
+    context = browser.new_context(timezone_id="Pacific/Auckland")
+    context.set_default_timeout(_PATIENCE_MS)
+    page = context.new_page()
+    page.clock.install()
+
+    def check_message(message):
+        if message.type in ("error", "warning"):
+            complaints.append(message.text)
+
+    def keep_offline(route):
+        complaints.append(f"asked for {route.request.url}")
+        route.abort()
+
+    page.on("console", check_message)
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("dialog", lambda dialog: (complaints.append("a script ran"), dialog.dismiss()))
+    context.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), keep_offline)
+    yield page
+    context.close()
+    assert complaints == []
