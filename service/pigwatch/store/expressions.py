@@ -4,6 +4,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, case
 
+BEFORE_ALL_MS = -(2**62)
+
 
 def earlier(stored: ColumnElement[Any], given: Any) -> ColumnElement[Any]:
     """The earlier of two instants, where the stored one may be NULL."""

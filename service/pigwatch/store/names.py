@@ -1,9 +1,10 @@
 """Tags and segments are known by name outside the store and by number inside it."""
 
 from collections.abc import Collection, Iterator
+from functools import cache
 from typing import TypeVar
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Executable, Table, bindparam, select
 
 from pigwatch.store.database import Store
 
@@ -17,12 +18,16 @@ def in_batches(keys: Collection[_Key]) -> Iterator[list[_Key]]:
         yield ordered[start : start + _NAMES_PER_QUERY]
 
 
+@cache
+def _id_query(table: Table) -> Executable:
+    return select(table.c.name, table.c.id).where(table.c.name.in_(bindparam("names")))
+
+
 def find_ids(connection: Connection, table: Table, names: Collection[str]) -> dict[str, int]:
-    query = select(table.c.name, table.c.id)
     return {
         row.name: row.id
         for batch in in_batches(names)
-        for row in connection.execute(query.where(table.c.name.in_(batch)))
+        for row in connection.execute(_id_query(table), {"names": batch})
     }
 
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import OperationalError
 
+from pigwatch.store.expressions import BEFORE_ALL_MS
 from pigwatch.times import DAY_MS
 
-_BEFORE_ALL_MS = -(2**62)
 _LOCK_NOT_AVAILABLE = "55P03"
 
 
@@ -45,7 +45,7 @@ def drop_unless_held(connection: Connection, name: str, held: Mapping[int, int |
         SELECT 1 FROM unnest(CAST(:tags AS int[]), CAST(:times AS bigint[])) AS held (tag, time),
         LATERAL (SELECT FROM {name} WHERE tag_id = tag AND time_ms >= time LIMIT 1) AS kept LIMIT 1
     """
-    times = [_BEFORE_ALL_MS if time_ms is None else time_ms for time_ms in held.values()]
+    times = [BEFORE_ALL_MS if time_ms is None else time_ms for time_ms in held.values()]
     if not connection.scalar(text(query), {"tags": list(held), "times": times}):
         connection.execute(text(f"DROP TABLE {name}"))
 

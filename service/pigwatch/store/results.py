@@ -1,14 +1,14 @@
 """Writes a segment's windows and checkpoints, under the lock that claims the segment."""
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Delete, Insert, bindparam, delete, func, literal, select, update
+from sqlalchemy import BigInteger, Insert, bindparam, delete, func, literal, select, update
 
 from pigwatch.store.database import Lock
+from pigwatch.store.expressions import BEFORE_ALL_MS
 from pigwatch.store.models import (
     WINDOW_COLUMN_NAMES,
     checkpoints,
@@ -17,33 +17,51 @@ from pigwatch.store.models import (
     windows,
 )
 
-_COLUMNS = ("segment_id", *WINDOW_COLUMN_NAMES)
+# A tick runs these for every segment, and building one costs more than running it.
+_SEGMENT = bindparam("segment")
+_UPDATE_SEGMENT = update(segments).filter_by(id=_SEGMENT)
+_REACHED_MS = select(
+    func.coalesce(
+        segments.c.analysed_to_ms, segments.c.sealed_ms, literal(BEFORE_ALL_MS, BigInteger)
+    )
+).where(segments.c.id == _SEGMENT)
+# The windows that an earlier analysis left beyond the point that this one has reached.
+_DELETE_OUTDATED = delete(windows).where(
+    windows.c.segment_id == _SEGMENT, windows.c.start_ms >= _REACHED_MS.scalar_subquery()
+)
+_DELETE_REPLACED = _DELETE_OUTDATED.where(windows.c.start_ms < bindparam("before_ms"))
+_DELETE_PRESENT = delete(present_windows).filter_by(segment_id=_SEGMENT)
+_CHECKPOINT_TIMES = select(checkpoints.c.time_ms).filter_by(segment_id=_SEGMENT)
+_DELETE_CHECKPOINT = delete(checkpoints).filter_by(segment_id=_SEGMENT, time_ms=bindparam("at_ms"))
 
 
 def _copy_of_newest(kind: str, *conditions: Any) -> Insert:
+    names = ("segment_id", *WINDOW_COLUMN_NAMES)
     newest = (
-        select(literal(kind), *(windows.c[name] for name in _COLUMNS))
-        .where(windows.c.segment_id == bindparam("segment"), *conditions)
+        select(literal(kind), *(windows.c[name] for name in names))
+        .where(windows.c.segment_id == _SEGMENT, *conditions)
         .order_by(windows.c.start_ms.desc())
         .limit(1)
     )
-    return present_windows.insert().from_select(["kind", *_COLUMNS], newest)
+    return present_windows.insert().from_select(["kind", *names], newest)
 
 
-_PRESENT = (_copy_of_newest("latest"), _copy_of_newest("last_valid", windows.c.quality == "ok"))
+_COPY_LATEST = _copy_of_newest("latest")
+_COPY_LAST_VALID = _copy_of_newest("last_valid", windows.c.quality == "ok")
 
 
 def save_stride(lock: Lock, segment_id: int, frame: pd.DataFrame, checkpoint: bytes) -> None:
     """Replace the windows up to the end of these, and keep the state reached there."""
-    end_ms = int(frame["end_ms"].iloc[-1])
-    rows = zip(repeat(segment_id), *(_cells(frame[name]) for name in WINDOW_COLUMN_NAMES))
+    columns = _cells(frame) | {"segment_id": [segment_id] * len(frame)}
+    end_ms = columns["end_ms"][-1]
+    rows = zip(*columns.values(), strict=True)
     with lock.writing() as connection:
-        connection.execute(_outdated(connection, segment_id).where(windows.c.start_ms < end_ms))
-        lock.store.backend.insert_rows(connection, windows.name, _COLUMNS, rows)
+        connection.execute(_DELETE_REPLACED, {"segment": segment_id, "before_ms": end_ms})
+        lock.store.backend.insert_rows(connection, windows.name, list(columns), rows)
         connection.execute(
             checkpoints.insert(), {"segment_id": segment_id, "time_ms": end_ms, "state": checkpoint}
         )
-        connection.execute(update(segments).filter_by(id=segment_id).values(analysed_to_ms=end_ms))
+        connection.execute(_UPDATE_SEGMENT, {"segment": segment_id, "analysed_to_ms": end_ms})
 
 
 def publish(
@@ -53,17 +71,14 @@ def publish(
     needless_checkpoints: Callable[[Sequence[int]], Collection[int]],
 ) -> None:
     """The analysis has caught up: its newest windows become the segment's present state."""
-    times = select(checkpoints.c.time_ms).filter_by(segment_id=segment_id)
+    own = {"segment": segment_id}
     with lock.writing() as connection:
-        connection.execute(_outdated(connection, segment_id))
-        connection.execute(delete(present_windows).filter_by(segment_id=segment_id))
-        for copy in _PRESENT:
-            connection.execute(copy, {"segment": segment_id})
-        if needless := needless_checkpoints(sorted(connection.scalars(times))):
-            own = delete(checkpoints).filter_by(segment_id=segment_id)
-            connection.execute(own.where(checkpoints.c.time_ms.in_(needless)))
+        for statement in (_DELETE_OUTDATED, _DELETE_PRESENT, _COPY_LATEST, _COPY_LAST_VALID):
+            connection.execute(statement, own)
+        for time_ms in needless_checkpoints(sorted(connection.scalars(_CHECKPOINT_TIMES, own))):
+            connection.execute(_DELETE_CHECKPOINT, own | {"at_ms": time_ms})
         done = {"catching_up": False, "analysed_at_ms": now_ms, "error": None}
-        connection.execute(update(segments).filter_by(id=segment_id).values(done))
+        connection.execute(_UPDATE_SEGMENT, {**own, **done})
 
 
 def record_failure(lock: Lock, segment: str, error: str) -> bool:
@@ -74,19 +89,17 @@ def record_failure(lock: Lock, segment: str, error: str) -> bool:
         return bool(changed.rowcount)
 
 
-def _outdated(connection: Connection, segment_id: int) -> Delete:
-    """Deletes the windows that an earlier analysis left beyond the point that this has reached."""
-    reached = select(func.coalesce(segments.c.analysed_to_ms, segments.c.sealed_ms))
-    reached_ms = connection.scalar(reached.where(segments.c.id == segment_id))
-    own = delete(windows).filter_by(segment_id=segment_id)
-    return own if reached_ms is None else own.where(windows.c.start_ms >= reached_ms)
+def _cells(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    """Each column as plain Python values, with None for the unknown and instants as ints."""
+    table = frame.to_numpy(object)
+    columns = dict(
+        zip(frame.columns, np.where(pd.isna(table), None, table).T.tolist(), strict=True)
+    )
+    return {
+        name: list(map(_instant, cells)) if name.endswith("_ms") else cells
+        for name, cells in columns.items()
+    }
 
 
-def _cells(column: "pd.Series[Any]") -> list[Any]:
-    values = column.to_numpy()
-    unknown = pd.isna(values)
-    if str(column.name).endswith("_ms"):
-        values = np.where(unknown, 0, values).astype(np.int64)
-    cells = values.astype(object)
-    cells[unknown] = None
-    return list(cells.tolist())
+def _instant(cell: float | None) -> int | None:
+    return None if cell is None else int(cell)

@@ -49,6 +49,17 @@ _PROGRESS = (
     segments.c.sealed_ms,
     segments.c.catching_up,
 )
+_LOCK_PROGRESS = (
+    select(*_PROGRESS, segments.c.changed_from_ms)
+    .filter_by(id=bindparam("segment"))
+    .with_for_update(key_share=True)
+)
+_NEWEST_CHECKPOINT = (
+    select(checkpoints.c.time_ms, checkpoints.c.state)
+    .filter_by(segment_id=bindparam("segment"))
+    .order_by(checkpoints.c.time_ms.desc())
+    .limit(1)
+)
 
 
 def fleet_progress(store: Store) -> dict[str, Progress]:
@@ -96,7 +107,8 @@ def resume(lock: Lock, segment: str, fingerprint: str, tag_names: Collection[str
             if before.sealed_ms is not None:
                 void_from_ms = max(void_from_ms, before.sealed_ms + 1)
             connection.execute(own.where(checkpoints.c.time_ms >= void_from_ms))
-        time_ms, checkpoint = _newest_checkpoint(connection, segment_id)
+        newest = connection.execute(_NEWEST_CHECKPOINT, {"segment": segment_id}).first()
+        time_ms, checkpoint = newest or (None, None)
         connection.execute(
             update(segments)
             .filter_by(id=segment_id)
@@ -111,17 +123,10 @@ def resume(lock: Lock, segment: str, fingerprint: str, tag_names: Collection[str
 
 
 def locked_progress(connection: Connection, segment_id: int) -> Progress:
-    query = select(*_PROGRESS, segments.c.changed_from_ms).filter_by(id=segment_id)
-    return Progress(*connection.execute(query.with_for_update(key_share=True)).one())
+    return Progress(*connection.execute(_LOCK_PROGRESS, {"segment": segment_id}).one())
 
 
 def _follow_tags(connection: Connection, segment_id: int, tag_names: Collection[str]) -> None:
     connection.execute(delete(segment_tags).filter_by(segment_id=segment_id))
     if rows := [{"segment_id": segment_id, "tag": name} for name in tag_names]:
         connection.execute(segment_tags.insert(), rows)
-
-
-def _newest_checkpoint(connection: Connection, segment_id: int) -> tuple[int | None, bytes | None]:
-    query = select(checkpoints.c.time_ms, checkpoints.c.state).filter_by(segment_id=segment_id)
-    row = connection.execute(query.order_by(checkpoints.c.time_ms.desc()).limit(1)).first()
-    return (row.time_ms, row.state) if row else (None, None)
