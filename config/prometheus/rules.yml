@@ -141,6 +141,23 @@ groups:
           description: It cannot become due while this lasts, however much it fouls.
           runbook: docs/alerts.md#pigwatchimpossibleresult
 
+      # Catches what no other alert explains, such as weeks of too little flow.
+      - alert: PigwatchNoAnswer
+        expr: |
+          max by (segment) (
+            pigwatch_window_quality{quality!~"ok|no_flow|meter_imbalance|impossible_efficiency|no_solution"}
+          )
+          unless on (segment) (segment:pigwatch_stale_data_age:seconds or pigwatch_instrument_fault)
+          or max by (segment) (ALERTS{alertname="PigwatchNoAnswer", alertstate="firing"})
+            unless on () pigwatch_database_up == 1
+        for: 2d
+        labels:
+          severity: info
+        annotations:
+          summary: "{{ $labels.segment }} has given no efficiency for two days: see why on its page"
+          description: It cannot become due while this lasts, however much it fouls.
+          runbook: docs/alerts.md#pigwatchnoanswer
+
       - alert: PigwatchStaleData
         expr: |
           segment:pigwatch_stale_data_age:seconds

@@ -123,18 +123,24 @@ tests:
         eval_time: 6h
         exp_samples: []
 
-  - name: a segment that never had data says so after two days, and raises nothing else
+  - name: a segment without data or without answers says so after two days, and no more
     interval: 1m
     input_series:
       - { series: 'up{job="pigwatch"}', values: 1x2900 }
       - { series: pigwatch_database_up, values: 1x2900 }
       - { series: 'pigwatch_stale_after_seconds{segment="new"}', values: 10800x2900 }
+      - { series: 'pigwatch_window_quality{segment="slow",quality="low_flow"}', values: 1x999 stale }
+      - { series: 'pigwatch_window_quality{segment="slow",quality="low_drop"}', values: _x1000 1x1900 }
+      - { series: 'pigwatch_window_quality{segment="shut",quality="no_flow"}', values: 1x2900 }
     alert_rule_test:
       - { alertname: PigwatchNoData, eval_time: 47h }
+      - { alertname: PigwatchNoAnswer, eval_time: 47h }
     promql_expr_test:
       - expr: count by (alertname, alertstate, segment) (ALERTS)
         eval_time: 48h
-        exp_samples: [{ labels: '{alertname="PigwatchNoData",alertstate="firing",segment="new"}', value: 1 }]
+        exp_samples:
+          - { labels: '{alertname="PigwatchNoData",alertstate="firing",segment="new"}', value: 1 }
+          - { labels: '{alertname="PigwatchNoAnswer",alertstate="firing",segment="slow"}', value: 1 }
 
   - name: a lasting instrument fault fires though its symptom changes, and a passing one does not
     interval: 1m
