@@ -16,7 +16,7 @@ from pigwatch.config.load import Config
 from pigwatch.ingest.quality import is_good
 from pigwatch.ingest.readings import readings_frame
 from pigwatch.ingest.tags import NOT_CONFIGURED, TagIndex
-from pigwatch.ingest.tally import UNKNOWN_TAG as UNKNOWN_TAG
+from pigwatch.ingest.tally import UNKNOWN_TAG
 from pigwatch.ingest.time_checks import impossible_times
 from pigwatch.tables.errors import TableError, quoted
 from pigwatch.tables.numbers import DecimalMark, NumberReader, is_number

@@ -14,8 +14,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-READING_COLUMNS = ["tag", "time_ms", "value", "good"]
-
 
 def readings_frame(
     tags: Sequence[str] | pd.Categorical,

@@ -39,7 +39,7 @@ class _Found(NamedTuple):
         return _Found(*map(np.concatenate, zip(*parts, strict=True)))
 
     def where(self, mask: Mask) -> "_Found":
-        return self if mask.all() else self._make(array[mask] for array in self)
+        return self if mask.all() else _Found._make(array[mask] for array in self)
 
 
 def read_frames(
