@@ -55,6 +55,8 @@ def database_url(sqlite_url):
             "the outlet reads 0.250 bar low",
         ),
         ([0.97, 0.97], {"faults": '{"TT-1": "frozen"}'}, "ok", "TT-1 is not believed"),
+        ([0.97, 0.97], {"last_cleaning_ms": hours_ago(30)}, "ok", "it was cleaned on"),
+        ([0.88, 0.88], {"smoothed_efficiency": None}, "due", "until new answers show otherwise"),
         ([0.97, None], {}, "no_answer", "not due when last measured"),
         ([0.88, None], {}, "due", "the line was shut in"),
         (

@@ -56,7 +56,7 @@ class Display:
 
 
 _FORMATS = {
-    Kind.HOURS: ".0f",
+    Kind.HOURS: "g",
     Kind.EFFICIENCY: ".3f",
     Kind.EFFICIENCY_CHANGE: "+z.3f",
     Kind.FRICTION: ".5f",

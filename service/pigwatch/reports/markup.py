@@ -1,9 +1,11 @@
 """What the pages and the HTML report share: the templates' setting, and the files they draw on."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from pigwatch.reports.columns import Kind
 from pigwatch.reports.display import Display
@@ -26,4 +28,10 @@ def templates(*more_folders: Path) -> Environment:
     )
     environment.globals.update(Kind=Kind, Display=Display)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters["whole_dates"] = _whole_dates
     return environment
+
+
+def _whole_dates(text: str) -> Markup:
+    """Keeps a line from breaking at a date's hyphens."""
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r"<time>\g<0></time>", str(escape(text))))

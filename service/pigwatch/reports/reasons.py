@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from pigwatch.analysis.results import Quality
 from pigwatch.reports.display import Display, quantity
 from pigwatch.reports.states import Situation, State
+from pigwatch.times import DAY_MS
+
+_LATELY_MS = 7 * DAY_MS
 
 
 def reason(situation: Situation) -> str:
@@ -20,22 +23,36 @@ def reason(situation: Situation) -> str:
 def _verdict(situation: Situation, display: Display) -> str:
     latest = situation.latest
     if not latest:
-        if not situation.segment.tags:
-            return "no tags are configured for this segment"
-        if situation.newest_reading_ms is None:
-            return "no readings have arrived for this segment's tags"
-        return "readings have arrived, but no window has been analysed yet"
+        return _lack_of_windows(situation)
+    if situation.state is State.SUDDEN_FALL:
+        return (
+            f"efficiency fell suddenly to {situation.last_valid['efficiency']:.3f}, as after a "
+            "hydrate, a slug or a valve moving, so a pig may be the wrong remedy"
+            + (", though one is due" if latest["pigging_due"] else "")
+        )
     level, threshold = latest["smoothed_efficiency"], latest["threshold"]
+    if latest["pigging_due"] and (level is None or threshold is None):
+        return f"due since {display.date(latest['due_since_ms'])}, until new answers show otherwise"
     if level is None:
         return "too few windows have been answered to say whether a pig is due"
     if threshold is None:
         return f"smoothed efficiency is {level:.3f}, with no clean baseline yet to compare it with"
+    return _against_threshold(situation, display, level, threshold)
+
+
+def _lack_of_windows(situation: Situation) -> str:
+    if not situation.segment.tags:
+        return "no tags are configured for this segment"
+    if situation.newest_reading_ms is None:
+        return "no readings have arrived for this segment's tags"
+    return "readings have arrived, but no window has been analysed yet"
+
+
+def _against_threshold(
+    situation: Situation, display: Display, level: float, threshold: float
+) -> str:
+    latest = situation.latest
     compared = _comparison(level, threshold, due=latest["pigging_due"])
-    if situation.state is State.SUDDEN_FALL:
-        return (
-            "efficiency fell suddenly, as after a hydrate, a slug or a valve moving, so a pig "
-            f"may be the wrong remedy; smoothed efficiency is {compared}"
-        )
     is_fresh = situation.is_current and latest["quality"] == Quality.OK
     tense = "is" if is_fresh else "was last"
     if latest["pigging_due"]:
@@ -104,6 +121,9 @@ def _caveats(situation: Situation, display: Display) -> Iterator[str]:
         yield "newer results are being worked out"
     if not latest:
         return
+    cleaning_ms = latest["last_cleaning_ms"]
+    if cleaning_ms is not None and situation.now_ms - cleaning_ms < _LATELY_MS:
+        yield f"it was cleaned on {display.date(cleaning_ms)}"
     if situation.interval_spans_threshold:
         yield "the 95 % interval spans the threshold"
     if latest["gauge_drifting"]:

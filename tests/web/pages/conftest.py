@@ -2,7 +2,6 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from pigwatch.store import Store
 from tests.support.processes import find_binary
 
 _PATIENCE_MS = 60_000  # a bound on hangs, not a measure of speed
@@ -14,12 +13,6 @@ _FLAGS = (
     "--disable-sync",
     "--no-first-run",
 )
-
-
-@pytest.fixture
-def store(sqlite_url):
-    with Store.open(sqlite_url) as store:
-        yield store
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """The pages in Chromium, served by `pigwatch serve` from simulated lines."""
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -7,7 +8,7 @@ from pigwatch.demo.patterns import fouling
 from pigwatch.times import now_ms
 from tests.support.histories import HOSTILE, configure
 from tests.support.lines import simulate, write_fleet
-from tests.support.processes import run_pigwatch, serving
+from tests.support.processes import run_pigwatch, serving, wait_until
 
 TOKENS = {"PIGWATCH_READ_TOKEN": "for-reading", "PIGWATCH_WRITE_TOKEN": "for-writing"}
 
@@ -46,7 +47,8 @@ def test_the_fleet_puts_the_due_segment_first_and_spells_out_each_state(page, se
     page.goto(server.url)
     expect(page.locator(".fleet tbody a")).to_have_text([HOSTILE, "clean"])
     expect(page.locator(".fleet .badge")).to_have_text(["Due", "OK"])
-    expect(page.locator(".fleet tbody tr").first).to_contain_text("below the threshold of 0.900")
+    reasons = [item["reason"] for item in server.get("/api/v1/status").json()["items"]]
+    expect(page.locator(".fleet tbody p")).to_have_text(reasons)
     expect(page.locator(".sparkline")).to_have_count(2)
 
 
@@ -62,6 +64,15 @@ def test_a_segment_shows_its_history_whatever_its_name(page, server):
 
     page.get_by_role("link", name="Week").click()
     expect(page.locator("#pig-runs")).to_have_text("None in this range.")
+
+
+@pytest.mark.parametrize("chart", ["efficiency", "readings"])
+def test_a_chart_spans_its_data_by_the_fleets_clock_and_not_the_browsers(page, server, chart):
+    open_segment(page, server, "clean")
+    first_window = server.get("/api/v1/windows?segment=clean&limit=1").json()["items"][0]
+    left, right = page.evaluate("id => document.getElementById(id).layout.xaxis.range", chart)
+    assert pd.Timestamp(left, tz="UTC") == pd.Timestamp(first_window["start"])
+    assert (pd.Timestamp(right) - pd.Timestamp(left)).round("1D").days == 3
 
 
 def test_the_line_and_the_readings_are_drawn_in_the_operators_units(page, server):
@@ -95,6 +106,9 @@ def test_a_refresh_leaves_a_zoom_and_a_half_filled_form_alone(page, server):
     page.evaluate("refresh().then(drawCharts)")
     assert page.evaluate(shown_range) == zoomed != whole
     expect(page.get_by_label("Note")).to_have_value("half typed")
+
+    plot.dblclick(force=True)
+    wait_until(lambda: page.evaluate(shown_range)[0] == whole[0], "the zoom is undone")
 
 
 def test_an_empty_install_says_what_to_do_and_then_keeps_itself_current(page, tmp_path, complaints):

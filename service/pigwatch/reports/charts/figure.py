@@ -3,10 +3,10 @@
 import html
 import math
 from collections.abc import Iterable, Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from typing import Any
 
-from pigwatch.times import from_ms
+from pigwatch.times import from_ms, to_ms
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -42,17 +42,15 @@ def figure(traces: Sequence[Trace], x_axis: dict[str, Any], **layout: Any) -> Fi
     }
 
 
-def extent(low: object, high: object) -> dict[str, Any]:
+def extent(low: float, high: float) -> dict[str, Any]:
     """An axis's limits. Given as a `range`, new limits would undo the operator's zoom."""
     return {"autorange": True, "autorangeoptions": {"minallowed": low, "maxallowed": high}}
 
 
 def time_axis(start_ms: float, end_ms: float, zone: tzinfo) -> dict[str, Any]:
-    return {
-        "type": "date",
-        **extent(*times([start_ms, end_ms], zone)),
-        "hoverformat": "%Y-%m-%d %H:%M",
-    }
+    # As limits Plotly takes no dates, only the local clock's reading in milliseconds.
+    low, high = (to_ms(from_ms(end, zone).replace(tzinfo=UTC)) for end in (start_ms, end_ms))
+    return {"type": "date", "hoverformat": "%Y-%m-%d %H:%M", **extent(low, high)}
 
 
 def y_axis(title: str, **settings: Any) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from pigwatch.reports.display import unit_label
 from pigwatch.store import Store
 from pigwatch.store.history import Span
 from pigwatch.store.readings import TagSamples, joint_extent, read_samples, tag_extents
-from pigwatch.times import DAY_MS
+from pigwatch.times import DAY_MS, HOUR_MS
 
 DAYS_SHOWN = 7
 _GARBAGE = 1e9  # no pressure, flow or temperature reaches this in SI
@@ -39,7 +39,7 @@ def readings_figure(store: Store, segment: Segment, span: Span) -> Figure | None
         for role in roles:
             for trace in _traces(segment, role, samples[segment.tags[role].name]):
                 traces.append(trace | {"yaxis": f"y{len(titles)}", "legendrank": -len(titles)})
-    x_axis = style.time_axis(from_ms, to_ms, segment.calendar.timezone)
+    x_axis = style.time_axis(min(from_ms, to_ms - HOUR_MS), to_ms, segment.calendar.timezone)
     return style.figure(traces, x_axis, hoversubplots="axis", **style.stacked_axes(titles))
 
 

@@ -13,11 +13,11 @@ from pigwatch.reports import status
 from pigwatch.reports.catalog import Selection, readable_table
 from pigwatch.reports.charts.efficiency import efficiency_figure
 from pigwatch.reports.choices import Report
-from pigwatch.reports.columns import Row, iso_time
+from pigwatch.reports.columns import Row
 from pigwatch.reports.markup import ASSETS, plotly_script, templates
 from pigwatch.store import Store
 from pigwatch.store.history import ALL_TIME
-from pigwatch.times import now_ms
+from pigwatch.times import from_ms, now_ms
 
 
 def document(store: Store, config: Config, report: Report, selection: Selection) -> Iterator[str]:
@@ -35,18 +35,21 @@ def document(store: Store, config: Config, report: Report, selection: Selection)
             "tables": [readable_table(store, kind, alone) for kind in listed],
         }
 
+    def local(time_ms: int) -> str:
+        return f"{from_ms(time_ms, config.timezone):%Y-%m-%d %H:%M %Z}"
+
     def inline(*paths: Path) -> Markup:
         return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
 
-    from_ms, to_ms = selection.span
+    start_ms, end_ms = selection.span
     return (
         templates()
         .get_template("report.html")
         .generate(
             config=config,
-            made=iso_time(now_ms(), config.timezone),
-            start=iso_time(from_ms, config.timezone) if from_ms != ALL_TIME.from_ms else None,
-            end=iso_time(to_ms, config.timezone) if to_ms != ALL_TIME.to_ms else None,
+            made=local(now_ms()),
+            start=local(start_ms) if start_ms != ALL_TIME.from_ms else None,
+            end=local(end_ms) if end_ms != ALL_TIME.to_ms else None,
             statuses=statuses,
             link=lambda name: f"#{quote(name, safe='')}",
             sections=map(section, statuses),
