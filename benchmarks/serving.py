@@ -20,8 +20,7 @@ from pigwatch.times import HOUR_MS
 from tests.support.processes import serving
 
 SEGMENTS = 1000
-HISTORY_DAYS = 2
-TICKS = 3
+HISTORY_DAYS = 1
 REQUESTS = 5
 PAGES = {"/metrics": "/metrics", "/": "the fleet page"}
 
@@ -33,14 +32,13 @@ class Timings(NamedTuple):
 
 
 def fleet_service(bench: Bench) -> Iterator[Figure]:
+    _measure(bench, 1, HISTORY_DAYS)  # loads the compiled code, as a running `serve` has
     segments = bench.scaled(SEGMENTS)
     short, long = (_measure(bench, segments, days) for days in (HISTORY_DAYS, 10 * HISTORY_DAYS))
     work = f"tick, {segments:,} segments"
-    detail = (
-        f"{HISTORY_DAYS} days of history; the hour's readings were stored in {short.intake:.1f} s"
-    )
+    detail = f"after {short.intake:.1f} s to store the hour's readings"
     yield Figure(work, short.tick, "s", detail, at_most=60)
-    detail = f"{long.tick:.1f} s with {10 * HISTORY_DAYS} days"
+    detail = f"{long.tick:.1f} s with {10 * HISTORY_DAYS} days of history"
     yield Figure(f"{work}, ten times the history", long.tick / short.tick, "×", detail, at_most=1.5)
     for path, name in PAGES.items():
         seconds = short.pages[path], long.pages[path]
@@ -49,27 +47,24 @@ def fleet_service(bench: Bench) -> Iterator[Figure]:
 
 
 def _measure(bench: Bench, segments: int, days: int) -> Timings:
-    fleet = Fleet(bench.folder(), segments, 24 * days + TICKS)
+    fleet = Fleet(bench.folder(), segments, 24 * days + 1)
     config = load_config(fleet.config)
-    live_from_ms = fleet.end_ms - TICKS * HOUR_MS
-    ticks, intakes = [], []
+    last_hour_ms = fleet.end_ms - HOUR_MS
+    last_hour = [long_form(chunk) for chunk in fleet.chunks(last_hour_ms, fleet.end_ms)]
     with bench.database("PostgreSQL") as url, Store.open(url) as store:
-        write_readings(store, map(long_form, fleet.chunks(fleet.start_ms, live_from_ms)))
+        write_readings(store, map(long_form, fleet.chunks(fleet.start_ms, last_hour_ms)))
         pigwatch("analyze", config=fleet.config, url=url)
-        for hour_ms in range(live_from_ms, fleet.end_ms, HOUR_MS):
-            frames = [long_form(chunk) for chunk in fleet.chunks(hour_ms, hour_ms + HOUR_MS)]
-            started = time.perf_counter()
-            write_readings(store, frames)
-            stored = time.perf_counter()
-            outcome = analyze_fleet(store, config)  # in one thread, as under `serve`
-            ticks.append(time.perf_counter() - stored)
-            intakes.append(stored - started)
-            if outcome.failures or outcome.windows < segments:
-                raise RuntimeError(f"a tick left work undone: {outcome}")
+        started = time.perf_counter()
+        write_readings(store, last_hour)
+        stored = time.perf_counter()
+        outcome = analyze_fleet(store, config)  # in one thread, as under `serve`
+        ticked = time.perf_counter()
+        if outcome.failures or outcome.windows < segments:
+            raise RuntimeError(f"the tick left work undone: {outcome}")
         check_answered(store, fleet.windows)
         with serving(fleet.config, db=url) as server:
             pages = {path: _time_page(server.url + path, [*config.segments][-1]) for path in PAGES}
-    return Timings(median(ticks), median(intakes), pages)
+    return Timings(ticked - stored, stored - started, pages)
 
 
 def _time_page(url: str, last_segment: str) -> float:

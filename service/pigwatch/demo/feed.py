@@ -71,6 +71,6 @@ class Feed:
 
 def long_form(wide: pd.DataFrame) -> pd.DataFrame:
     """The readings frame of a table with a column for each tag."""
-    tags = pd.Categorical(wide.columns).repeat(len(wide))
+    tags = pd.Categorical(wide.columns.to_numpy(object)).repeat(len(wide))
     times_ms = wide.index.to_numpy("datetime64[ms]").astype(np.int64)
     return readings_frame(tags, np.tile(times_ms, wide.shape[1]), wide.to_numpy().ravel("F"))

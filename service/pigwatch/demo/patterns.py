@@ -39,7 +39,7 @@ def daily_demand(random: np.random.Generator, mean: float, swing: float = 0.14) 
 
     def demand(day: Floats) -> Floats:
         daily = np.sin(2 * np.pi * day + first) + 0.35 * np.sin(4 * np.pi * day + second)
-        return mean * (1 + swing * daily + 0.08 * weather(day) + 0.08 * customers(day))
+        return np.asarray(mean * (1 + swing * daily + 0.08 * (weather(day) + customers(day))))
 
     return demand
 

@@ -96,7 +96,7 @@ def _grid(pipe: Pipe, cells: int, wall: float, offtake_at: float) -> solver.Grid
 
     def integrals(of_piece: Floats, edges: Floats) -> Floats:
         running = np.append(0, np.cumsum(of_piece * np.diff(pipe.distance)))
-        return np.diff(np.interp(edges, pipe.distance, running))
+        return np.asarray(np.diff(np.interp(edges, pipe.distance, running)))
 
     around_nodes = np.concatenate([[0], nodes[:-1] + cell_length / 2, [pipe.length]])
     return solver.Grid(
