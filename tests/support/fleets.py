@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 from sqlalchemy import select
 
+from pigwatch.analysis.results import WINDOW_COLUMNS
 from pigwatch.config import load_config
 from pigwatch.jobs.cycle import analyze_fleet, pending_segments
 from pigwatch.store import Store, models
@@ -41,7 +42,7 @@ class Fleet:
         lines = [_fouling_line(name, start, days, interval_minutes) for name in names]
         self.path, self.csv = write_fleet(folder, *lines)
         self.start_ms, self.end_ms = ms(start), ms(start) + days * DAY_MS
-        wide = pd.concat([line.readings for line in lines], axis="columns")
+        wide = pd.concat([line.readings for line in lines], axis="columns", sort=True)
         wide.index = pd.Index(wide.index.as_unit("ms").asi8, name="time_ms")
         long = wide.melt(var_name="tag", ignore_index=False).reset_index()
         self.readings = long.assign(good=True)
@@ -81,7 +82,8 @@ def rows_of(store, query):
 def stored_windows(store):
     columns = [models.windows.c[name] for name in models.WINDOW_COLUMN_NAMES]
     rows = rows_of(store, select(models.segments.c.name, *columns).join(models.windows))
-    frame = pd.DataFrame(rows, columns=["segment", *models.WINDOW_COLUMN_NAMES])
+    frame = pd.DataFrame(rows, columns=["segment", *models.WINDOW_COLUMN_NAMES], dtype=object)
+    frame = frame.astype(WINDOW_COLUMNS)
     return frame.sort_values(["segment", "start_ms"], ignore_index=True)
 
 
@@ -107,4 +109,4 @@ def assert_same_windows(found, expected, tolerance=1e-7):
     assert (expected["quality"] == "ok").any()
     found, expected = (frame.reset_index(drop=True) for frame in (found, expected))
     assert found["start_ms"].tolist() == expected["start_ms"].tolist()
-    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=tolerance, atol=1e-9)
+    pd.testing.assert_frame_equal(found, expected, rtol=tolerance, atol=1e-9)

@@ -90,7 +90,10 @@ def _strides_left(store: Store, task: Task, resumed: work.Resumption) -> Iterato
 
 def _warn_of_sealed_change(segment: Segment, progress: work.Progress) -> None:
     sealed_ms, changed_from_ms = progress.sealed_ms, progress.changed_from_ms
-    if sealed_ms is not None and changed_from_ms is not None and changed_from_ms < sealed_ms:
+    if sealed_ms is None:
+        return
+    reaches_back = changed_from_ms is not None and changed_from_ms < sealed_ms
+    if reaches_back or progress.fingerprint != fingerprint(segment):
         logger.warning(
             "Results of %s before %s stay as they are: retention has pruned their readings",
             segment.name,

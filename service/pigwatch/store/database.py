@@ -17,6 +17,7 @@ from pigwatch.store.models import installation
 
 # How long a writer waits for another on SQLite: enough for an import of 100 million readings.
 PATIENCE_SECONDS = 900.0
+_DEADLOCK = "40P01"
 
 
 class Store:
@@ -146,6 +147,8 @@ class Store:
         except (DBAPIError, self.backend.driver_error) as error:
             cause = (error.orig or error) if isinstance(error, DBAPIError) else error
             reason = str(cause).strip().partition("\n")[0]
+            if getattr(cause, "sqlstate", None) == _DEADLOCK:
+                reason = "another writer was storing the same readings; try again"
             if self.backend.is_passing(cause):
                 message = f"the database {self} is unavailable: {reason}"
                 raise DatabaseUnavailableError(message) from None

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from sqlalchemy import BigInteger, Insert, bindparam, delete, func, literal, select, update
+from sqlalchemy import BigInteger, Insert, Integer, bindparam, delete, func, literal, select, update
 
 from pigwatch.store.database import Lock
 from pigwatch.store.expressions import BEFORE_ALL_MS
@@ -18,7 +17,7 @@ from pigwatch.store.models import (
 )
 
 # A tick runs these for every segment, and building one costs more than running it.
-_SEGMENT = bindparam("segment")
+_SEGMENT = bindparam("segment", type_=Integer)
 _UPDATE_SEGMENT = update(segments).filter_by(id=_SEGMENT)
 _REACHED_MS = select(
     func.coalesce(
@@ -91,10 +90,9 @@ def record_failure(lock: Lock, segment: str, error: str) -> bool:
 
 def _cells(frame: pd.DataFrame) -> dict[str, list[Any]]:
     """Each column as plain Python values, with None for the unknown and instants as ints."""
-    table = frame.to_numpy(object)
-    columns = dict(
-        zip(frame.columns, np.where(pd.isna(table), None, table).T.tolist(), strict=True)
-    )
+    table = frame.to_numpy(object, copy=True)
+    table[pd.isna(table)] = None
+    columns = dict(zip(frame.columns, table.T.tolist(), strict=True))
     return {
         name: list(map(_instant, cells)) if name.endswith("_ms") else cells
         for name, cells in columns.items()
