@@ -125,3 +125,26 @@ def test_a_daily_volume_flowed_in_23_hours_when_the_clocks_went_forward(tmp_path
     windows = analysed(configured(line, tmp_path, *edits), local).iloc[:4]
     assert ((windows["end_ms"] - windows["start_ms"]) / 3.6e6).tolist() == [24, 24, 23, 24]
     assert np.allclose(windows["mass_flow"], 80, rtol=0.005)
+
+
+def test_a_run_in_the_middle_of_a_daily_window_is_one_run(tmp_path):
+    line = simulate(days=16, efficiency=fouling(0.92, 0.004, [(10.5, 0.98)]), settings=DAILY)
+    assert windows_of(line, tmp_path)["detected_run_ms"].count() == 1
+
+
+def test_line_pack_that_hourly_means_hide_is_doubt_and_not_a_drifting_gauge(tmp_path):
+    line = simulate(days=10, length_km=220, bore_mm=1000, meters=["outlet"])
+    means = line.readings.resample("1h").mean()
+    windows = with_truth(analysed(configured(line, tmp_path), means), line)
+    assert (windows["gauge_offset"] == 0).all()
+    assert windows["covered"].mean() > 0.95
+
+
+def test_one_odd_daily_mean_does_not_pass_for_a_gauges_offset(tmp_path):
+    def demand(day):
+        return np.interp(day, [20.3, 20.32, 20.45, 20.47], [80, 0, 0, 80])
+
+    line = simulate(days=30, demand=demand, settings=DAILY)
+    windows = analysed(configured(line, tmp_path), line.readings.resample("1D").mean())
+    assert (windows["gauge_offset"] == 0).all()
+    assert not windows["pigging_due"].any()

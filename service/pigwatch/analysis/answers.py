@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pigwatch.analysis.comparison import Comparison
 from pigwatch.analysis.slots import Objects
 from pigwatch.config import Segment
 from pigwatch.hydraulics.design import design_friction_factor, equivalent_roughness, law_warnings
@@ -22,11 +23,10 @@ class Answers(NamedTuple):
     notes: dict[str, Mask]
 
 
-def answers(
-    segment: Segment, ends: Ends, modelled: Array, viscosity: Array, coarse: Mask
-) -> Answers:
+def answers(segment: Segment, ends: Ends, modelled: Array, model: Comparison) -> Answers:
     """`modelled` is the transient model's E, and NaN in the windows that get no answer."""
     pipe, gas, design = segment.pipe, segment.gas, segment.design
+    viscosity, coarse = model.gas.viscosity, model.coarse
     wanted = ~np.isnan(modelled)
     ends = ends._replace(mass_flow=np.where(wanted, ends.mass_flow, np.nan))
     flow = ends.mass_flow
@@ -48,8 +48,11 @@ def answers(
     }
     notes[COARSE_NOTE] = coarse & is_transient
     if steady.any():
-        name = "profile" if is_transient else segment.method
-        solution = measure(pipe, gas, design, name, ends.rows(steady))
+        name, given = segment.method, ends
+        if is_transient:
+            # Friction goes with the square of the flow, so a day's swing adds to it.
+            name, given = "profile", ends._replace(mass_flow=flow * model.unevenness)
+        solution = measure(pipe, gas, design, name, given.rows(steady))
         method[steady], law[steady] = solution.method, solution.friction_law
         for column, values in numbers.items():
             values[steady] = getattr(solution, column)

@@ -13,8 +13,6 @@ from pigwatch.config import Segment
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.times import HOUR_MS
 
-_PACKING_DOUBT = 0.1  # of the rate of packing
-_COARSE_PACKING_DOUBT = 0.5
 _MEMORY_MS = 6 * HOUR_MS
 
 
@@ -35,18 +33,16 @@ def check_balance(
     series: Mapping[str, Series],
     comparison: Comparison,
     judged: Mask,
-    coarse: Mask,
     memory: BalanceMemory,
 ) -> Balance:
     """Only `judged` windows count: at a trickle or in a reversal the meters always differ."""
     flows = {role: series[role].mean for role in (*METERS, *segment.branches) if role in series}
     flow = np.max([np.abs(each) for each in flows.values()], axis=0)
-    packing = comparison.packing * np.where(coarse, _COARSE_PACKING_DOUBT, _PACKING_DOUBT)
     doubts = [segment.tags[role].accuracy(each) for role, each in flows.items()]
-    tolerance = np.linalg.norm([*doubts, packing], axis=0)
+    tolerance = np.linalg.norm([*doubts, 2 * comparison.packing_doubt], axis=0)
     imbalance = np.where(judged, comparison.imbalance, np.nan)
     scatter = 2 * comparison.noise * np.abs(comparison.through_flow)
-    scatter = np.fmin(scatter, 2 * tolerance)
+    scatter = np.where(comparison.coarse, 0, np.fmin(scatter, 2 * tolerance))
 
     gain = -math.expm1(-segment.window_ms / _MEMORY_MS)
     disagree = []

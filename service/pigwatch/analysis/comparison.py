@@ -1,5 +1,6 @@
 """The transient model run beside the meters, and what the two say of each window."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,12 +18,19 @@ from pigwatch.hydraulics.stream import mean_pressure
 from pigwatch.hydraulics.transient_grid import cut_into_cells
 
 METERS = ("inlet_flow", "outlet_flow")
+GAUGES = ("inlet_pressure", "outlet_pressure")
+_PACKING_DOUBT = 0.05
+_COARSE_PACKING_DOUBT = 0.5
+_UNSEEN_SWING = 0.012  # what a day's usual swing in flow does to the E of its means
+_USUAL_CHANGE = 0.15  # in flow, from window to window
 _OUTLIER = 6.0  # median absolute deviations: four standard deviations of normal noise
 
 
 @dataclass
 class ModelMemory:
     state: list[Packed] = field(default_factory=list)
+    last_flow: float = math.nan  # of the window before
+    last_packing: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,10 @@ class Comparison:
     reversing: Mask
     metered_flow: Array
     through_flow: Array  # the flow that makes the friction: metered, less packing and branches
+    unevenness: Array  # its root mean square over its mean
     packing: Array  # kg/s into line pack
+    packing_doubt: Array
+    coarse: Mask  # the readings are too far apart to follow the line pack
     imbalance: Array  # kg/s in, less out, less packing; NaN without two meters
     meters: Array  # how many could be read
     friction_drop: Array
@@ -74,19 +85,26 @@ def compare(
     through = mean["through_flow"] + surplus
     drivers = measured.inlet_pressure + measured.outlet_pressure + measured.branch_flows.sum(axis=0)
     branches = slots.mean(np.where(modelled, measured.branch_flows.sum(axis=0), np.nan))
+    swing = slots.deviation(predicted["through_flow"]) / np.abs(through)
     forward = slots.share(predicted["through_flow"] > 0)
     backward = slots.share(predicted["through_flow"] < 0)
     pressure = mean_pressure(series["inlet_pressure"].mean, series["outlet_pressure"].mean)
+    packing = mean["inlet_flow"] + branches - mean["outlet_flow"]
+    coarse = _is_coarse(segment, series)
+    unseen_flow, unseen_packing = _unseen(through, packing, memory)
     return Comparison(
         efficiency=efficiency,
-        noise=noise,
+        noise=np.where(coarse, unseen_flow, noise),
         driven=slots.share(~np.isnan(drivers)),
         modelled=slots.share(modelled),
         compared=np.max([meter.compared for meter in meters], axis=0),
         reversing=(forward > 0) & (backward > 0),
         metered_flow=_mean_of_known([series[role].mean for role in roles]),
         through_flow=through,
-        packing=mean["inlet_flow"] + branches - mean["outlet_flow"],
+        unevenness=np.hypot(1, swing),
+        packing=packing,
+        packing_doubt=np.where(coarse, unseen_packing, _PACKING_DOUBT * np.abs(packing)),
+        coarse=coarse,
         imbalance=meters[0].surplus - meters[1].surplus if meters[1:] else through * np.nan,
         meters=np.sum([~np.isnan(meter.surplus) for meter in meters], axis=0, dtype=np.float64),
         friction_drop=mean["friction_drop"],
@@ -99,6 +117,26 @@ def compare(
         mean_temperature=mean["mean_temperature"],
         supply_share=mean["supply_share"],
         temperature_doubt=mean["temperature_doubt"],
+    )
+
+
+def _is_coarse(segment: Segment, series: Mapping[str, Series]) -> Mask:
+    """A flow that is declared a mean can be compared as one; pressures must be frequent."""
+    sampled = [role for role in METERS if role in series and not segment.tags[role].period_ms]
+    return np.asarray(np.any([series[role].coarse for role in (*GAUGES, *sampled)], axis=0))
+
+
+def _unseen(flow: Array, packing: Array, memory: ModelMemory) -> tuple[Array, Array]:
+    """The doubt in E and in packing from what coarse readings hide, judged by their changes.
+
+    A stop for part of a period lowers its mean flow by that part, and its E by half as much.
+    """
+    flow_change = np.abs(np.diff(flow, prepend=memory.last_flow) / flow)
+    packing_change = np.abs(np.diff(packing, prepend=memory.last_packing))
+    memory.last_flow, memory.last_packing = float(flow[-1]), float(packing[-1])
+    return (
+        _UNSEEN_SWING + np.fmax(flow_change - _USUAL_CHANGE, 0) / 2,
+        _COARSE_PACKING_DOUBT * np.abs(packing) + np.nan_to_num(packing_change),
     )
 
 

@@ -13,7 +13,6 @@ HYSTERESIS = 0.01
 LEAST_RECOVERY = 0.015  # a smaller rise may be a change of gas
 SUDDEN_FALL = 0.03
 _TOLERABLE_DOUBT = 0.03  # with more, E must be below the threshold by the excess
-_SAME_RUN_MS = DAY_MS  # a pig takes hours to pass, and logs are not exact
 _PIG_PASSING_MS = 12 * HOUR_MS
 _SLUG_PASSING_MS = DAY_MS
 _FALL_REMEMBERED_MS = 3 * DAY_MS
@@ -25,6 +24,11 @@ class Rule(NamedTuple):
     due_after_fall: float | None
     window_ms: int
     pace: Pace
+
+    @property
+    def same_run_ms(self) -> int:
+        """A pig takes hours to pass, logs are not exact, and a daily window splits the step."""
+        return max(DAY_MS, 3 * self.window_ms)
 
 
 class Answer(NamedTuple):
@@ -70,9 +74,9 @@ class Condition:
     last_cleaning_ms: float = math.nan
     last_detected_ms: float = math.nan
 
-    def log_run(self, time_ms: int) -> None:
+    def log_run(self, time_ms: int, rule: Rule) -> None:
         """Take the operator's word, unless the step in E has been seen already."""
-        if not time_ms - self.last_detected_ms <= _SAME_RUN_MS:
+        if not time_ms - self.last_detected_ms <= rule.same_run_ms:
             self._start_clean(time_ms)
             self.due_since_ms = math.nan
             self.no_call_before_ms = time_ms + _PIG_PASSING_MS
@@ -126,9 +130,9 @@ class Condition:
         self._start_clean(step.time_ms)
         if self.recent and median(each.efficiency for each in self.recent) >= self._threshold(rule):
             self.due_since_ms = math.nan
-        if not step.time_ms - self.last_cleaning_ms <= _SAME_RUN_MS:
+        if not step.time_ms - self.last_cleaning_ms <= rule.same_run_ms:
             self.last_cleaning_ms = step.time_ms
-        if step.time_ms - self.last_detected_ms <= _SAME_RUN_MS:
+        if step.time_ms - self.last_detected_ms <= rule.same_run_ms:
             return math.nan
         self.last_detected_ms = step.time_ms
         return step.time_ms

@@ -11,7 +11,8 @@ from pigwatch.times import DAY_MS
 
 _LONGEST_DAYS = 180
 _HORIZON_DAYS = 730
-_LEAST_FALL = 0.006  # E wanders this much with the weather on a line that is not fouling
+_LEAST_FALL = 0.01  # the weather, or a drift not yet found, moves a clean line's E this much
+_MOST_BEND = 0.05  # a day: the rate doubles in a fortnight
 _SURE = 2.0  # times the slope's 95 % doubt
 
 
@@ -74,9 +75,9 @@ def _fit_decline(days: Array, efficiency: Array) -> Decline | None:
     if lately < _SURE * lately_doubt:
         return None
     centre = float(days[-count:].mean())
-    bend = math.log(lately / rate) / (centre - float(days.mean()))
+    bend = min(math.log(lately / rate) / (centre - float(days.mean())), _MOST_BEND)
     # A kink is not a curve: carry the bend only part of the way from the centre to today.
-    today = min(math.exp(0.75 * bend * (days[-1] - centre)), 1.5)
+    today = math.exp(0.75 * bend * (days[-1] - centre))
     return Decline(lately * today, lately_doubt * today, bend)
 
 

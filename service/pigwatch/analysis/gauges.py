@@ -49,7 +49,7 @@ class GaugeWatch:
         if self._is_recalibrated(drop, pace):
             return None
         step = self.steps.add(drop, self.offset, accuracy, pace)
-        self.history = [*self.history, drop][-_HISTORY_DAYS * pace.day :]
+        self.history = [*self.history, drop][-max(_HISTORY_DAYS * pace.day, 40) :]
         # An offset not yet found makes steps of its own as the flow swings: those must not
         # cut short the history that will find it.
         if step and len(self.history) > 2 * _least_history(pace):
@@ -111,7 +111,7 @@ class GaugeWatch:
 
 
 def _least_history(pace: Pace) -> int:
-    return max(3 * pace.evidence, 10)
+    return max(3 * pace.evidence, 18)
 
 
 def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | None:
@@ -125,7 +125,8 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
     rows = np.column_stack([-scale / design, -days * scale / design, days, measured / design])
     differences = rows[lag:] - rows[:-lag]
     causes, effect = differences[:, :3], differences[:, 3]
-    swing = float(causes[:, 0].std())
+    # Without the two largest, which one odd window would be enough to make.
+    swing = math.sqrt(np.sort((causes[:, 0] - np.median(causes[:, 0])) ** 2)[:-2].mean())
     if swing < _LEAST_SWING:
         return None
 
@@ -141,5 +142,6 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
         weights = 1 / (1 + (misses / (3 * scatter)) ** 2)
         # Neighbouring windows err alike, so only one in `lag` counts as independent.
         offset, doubt = solution[0], 2 * scatter * math.sqrt(inverse[0, 0] * lag)
+    doubt *= math.sqrt(1 + 10 * lag / len(effect))  # few points understate their own scatter
     doubt = math.hypot(doubt, bias / min(swing, 0.5))
     return Estimate(float(offset) * scale, doubt * scale, history[-1].time_ms)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pigwatch.analysis.answers import answers
 from pigwatch.analysis.balance import BalanceMemory, check_balance
-from pigwatch.analysis.comparison import METERS, Comparison, ModelMemory, compare
+from pigwatch.analysis.comparison import Comparison, ModelMemory, compare
 from pigwatch.analysis.correction import correct_for_gauges
 from pigwatch.analysis.costs import costs
 from pigwatch.analysis.gauges import GaugeWatch
@@ -16,7 +16,7 @@ from pigwatch.analysis.series import Series
 from pigwatch.analysis.slots import Slots
 from pigwatch.analysis.steps import Step
 from pigwatch.analysis.uncertainty import Margin, doubts_of
-from pigwatch.analysis.verdicts import GAUGES, Verdicts
+from pigwatch.analysis.verdicts import Verdicts
 from pigwatch.config import Segment
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import Ends
@@ -43,7 +43,7 @@ def measure_windows(
 ) -> Measurement:
     model = compare(segment, series, slots, memory.model)
     doubts = doubts_of(segment, series, model)
-    ends, coarse = _ends(segment, series, model), _is_coarse(segment, series)
+    ends = _ends(segment, series, model)
 
     verdicts = Verdicts(segment, series, model)
     verdicts.check_flow(ends)
@@ -51,7 +51,7 @@ def measure_windows(
     verdicts.check_model()
     verdicts.check_drop(doubts.gauges)
     verdicts.check_steadiness()
-    balance = check_balance(segment, series, model, verdicts.ok, coarse, memory.balance)
+    balance = check_balance(segment, series, model, verdicts.ok, memory.balance)
     verdicts.check_balance(balance)
     verdicts.check_noise()
     gauges = correct_for_gauges(segment, slots, model, doubts, verdicts, memory.gauges)
@@ -59,7 +59,7 @@ def measure_windows(
 
     modelled = np.where(verdicts.ok, gauges.efficiency, np.nan)
     corrected = _corrected(ends, model, gauges.offset)
-    answer = answers(segment, corrected, modelled, model.gas.viscosity, coarse)
+    answer = answers(segment, corrected, modelled, model)
     efficiency = answer.numbers["efficiency"]
     verdicts.check_efficiency(efficiency)
 
@@ -104,9 +104,3 @@ def _corrected(ends: Ends, model: Comparison, offset: Array) -> Ends:
         inlet_temperature=np.where(np.isnan(inlet), model.inlet_temperature, inlet),
         outlet_temperature=np.where(np.isnan(outlet), model.outlet_temperature, outlet),
     )
-
-
-def _is_coarse(segment: Segment, series: Mapping[str, Series]) -> Mask:
-    """A flow that is declared a mean can be compared as one; pressures must be frequent."""
-    sampled = [role for role in METERS if role in series and not segment.tags[role].period_ms]
-    return np.asarray(np.any([series[role].coarse for role in (*GAUGES, *sampled)], axis=0))

@@ -25,6 +25,7 @@ from pigwatch.hydraulics.quantities import Array, Mask
 VERSION = 1
 
 DRIFT_NOTE = "the flow has been too steady to tell fouling from a drifting gauge"
+_NOTABLE_DRIFT = 0.02
 _NO_SAMPLES = Samples(np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
 
 
@@ -86,7 +87,7 @@ def _follow_condition(
         columns["end_ms"].tolist(), answers, measured.steps, measured.ok, strict=True
     ):
         while waiting and waiting[-1] < end_ms:
-            condition.log_run(waiting.pop())
+            condition.log_run(waiting.pop(), rule)
         reports.append(condition.close_window(end_ms, answer if ok else None, step, rule))
     return dict(zip(Report._fields, np.array(reports, dtype=np.float64).T, strict=True))
 
@@ -97,7 +98,7 @@ def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -
     change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
     up = np.fmin(measured.margin.drift_up, np.maximum(-change, 0))
     down = np.fmin(measured.margin.drift_down, np.maximum(change, 0))
-    notes = measured.notes | {DRIFT_NOTE: up + down > doubt}
+    notes = measured.notes | {DRIFT_NOTE: up + down > np.maximum(doubt, _NOTABLE_DRIFT)}
     return {
         "efficiency_low": efficiency - doubt - down,
         "efficiency_high": efficiency + doubt + up,

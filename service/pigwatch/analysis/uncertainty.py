@@ -12,7 +12,6 @@ from pigwatch.hydraulics.quantities import Array
 
 _DENSITY_DOUBT = 0.004  # of the gas in the line: its composition and equation of state
 _GUESSED_DENSITY_DOUBT = 0.02  # where Z is fixed or rests on relative density alone
-_PACKING_DOUBT = 0.05
 # In K. The ground is not the same all along the route, whatever the two ends say.
 _ROUTE_DOUBT = 1.0
 _FAILED_SUPPLY_DOUBT = 6.0
@@ -56,7 +55,7 @@ def doubts_of(segment: Segment, series: Mapping[str, Series], comparison: Compar
     branches = sum(accuracy(role) ** 2 for role in segment.branches)
     metering = np.sqrt(meters / comparison.meters**2 + branches / 4) / flow
     # One meter sees all of the packing on its side; with two, most of it cancels.
-    packing = _PACKING_DOUBT * comparison.packing / flow / comparison.meters**2
+    packing = comparison.packing_doubt / flow / comparison.meters**2
     disagreement = np.nan_to_num(comparison.imbalance) / flow / 2
 
     expansivity = (1 + gas.density * gas.heat_capacity * gas.joule_thomson) / (

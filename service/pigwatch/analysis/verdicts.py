@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pigwatch.analysis.balance import Balance
-from pigwatch.analysis.comparison import METERS, Comparison
+from pigwatch.analysis.comparison import GAUGES, METERS, Comparison
 from pigwatch.analysis.results import Quality
 from pigwatch.analysis.series import ENOUGH, Series
 from pigwatch.analysis.slots import Objects
@@ -15,7 +15,6 @@ from pigwatch.hydraulics.design import highest_efficiency
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import Ends
 
-GAUGES = ("inlet_pressure", "outlet_pressure")
 _NO_FLOW, _LOW_FLOW = 0.1, 0.3  # m/s
 _LEAST_DROP = 7.0  # times the gauges' accuracy, which then leaves E good to 7 %
 _MOST_NOISE = 0.03
@@ -58,7 +57,8 @@ class Verdicts:
         self._refuse(self._model.compared < ENOUGH / 2, Quality.UNSTEADY, *GAUGES)
 
     def check_steadiness(self) -> None:
-        mostly_packing = np.abs(self._model.packing) > np.abs(self._model.through_flow)
+        packing = np.abs(self._model.packing) + self._model.packing_doubt
+        mostly_packing = packing > np.abs(self._model.through_flow)
         unsteady = self._model.reversing | mostly_packing
         self._refuse(unsteady, Quality.UNSTEADY, *self._meters)
 
