@@ -79,6 +79,13 @@ def _create_windows() -> None:
         sqlite_with_rowid=False,
     )
     op.create_index(
+        "windows_answered",
+        "windows",
+        ["segment_id", "start_ms"],
+        sqlite_where=sa.text("quality = 'ok'"),
+        postgresql_where=sa.text("quality = 'ok'"),
+    )
+    op.create_index(
         "windows_with_detected_run",
         "windows",
         ["segment_id", "detected_run_ms"],

@@ -148,12 +148,16 @@ def _result_columns() -> list[Column[Any]]:
     ]
 
 
+# Spelt out, as a partial index is not used for a value that comes as a parameter.
+IS_OK = text("quality = 'ok'")
+
 windows = Table(
     "windows",
     metadata,
     _segment_key(),
     Column("start_ms", BigInteger, primary_key=True),
     *_result_columns(),
+    Index("windows_answered", "segment_id", "start_ms", sqlite_where=IS_OK, postgresql_where=IS_OK),
     Index(
         "windows_with_detected_run",
         "segment_id",

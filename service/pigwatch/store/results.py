@@ -9,6 +9,7 @@ from sqlalchemy import BigInteger, Insert, Integer, bindparam, delete, func, lit
 from pigwatch.store.database import Lock
 from pigwatch.store.expressions import BEFORE_ALL_MS
 from pigwatch.store.models import (
+    IS_OK,
     WINDOW_COLUMN_NAMES,
     checkpoints,
     present_windows,
@@ -46,7 +47,7 @@ def _copy_of_newest(kind: str, *conditions: Any) -> Insert:
 
 
 _COPY_LATEST = _copy_of_newest("latest")
-_COPY_LAST_VALID = _copy_of_newest("last_valid", windows.c.quality == "ok")
+_COPY_LAST_VALID = _copy_of_newest("last_valid", IS_OK)
 
 
 def save_stride(lock: Lock, segment_id: int, frame: pd.DataFrame, checkpoint: bytes) -> None:
