@@ -9,10 +9,12 @@ from pydantic import BaseModel, Field
 
 from pigwatch.config import Config
 from pigwatch.config.files import FileSettings
+from pigwatch.ingest.files.export import FileOptions
 from pigwatch.ingest.items import Failure
 from pigwatch.ingest.live.messages import MessageError, read_message
 from pigwatch.ingest.tags import TagIndex
-from pigwatch.jobs.intake import FileOptions, Tally, import_file, store_items
+from pigwatch.ingest.tally import Tally
+from pigwatch.jobs.intake import import_file, store_items
 from pigwatch.store import Store
 from pigwatch.web.bodies import READINGS_PATH, is_json, media_type, unpacked_json
 from pigwatch.web.dependencies import CurrentConfig, CurrentStore
