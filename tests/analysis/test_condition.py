@@ -126,3 +126,42 @@ def test_a_hydrate_that_grows_for_half_a_day_is_sudden_and_due_only_once_it_has_
     assert windows["sudden_fall"][during(windows, 3.5, 5)].all()
     assert day(4) < calls(windows)[0] < day(4.6)
     assert not windows["sudden_fall"].iloc[-1]
+
+
+def test_runs_that_change_nothing_do_not_lower_the_baseline(tmp_path):
+    line = simulate(days=22, efficiency=fouling(0.97, 0.003), settings="due_after_fall = 0.05")
+    windows = windows_of(line, tmp_path, logged=[day(number) for number in range(2, 21, 2)])
+    assert windows["baseline"].iloc[-1] == pytest.approx(0.969, abs=0.004)
+    assert windows["pigging_due"].iloc[-1]
+
+
+def test_a_meter_that_reads_high_for_two_days_does_not_raise_the_baseline(tmp_path):
+    line = simulate(days=12, meters=["outlet"], settings="due_after_fall = 0.04")
+    line.readings.loc[during(line.readings, 3, 5), "FT-201"] *= 1.06
+    assert not windows_of(line, tmp_path)["pigging_due"].any()
+
+
+@pytest.mark.parametrize(("after", "flagged"), [(0.97, False), (0.8, True)])
+def test_a_passing_pig_is_no_sudden_fall_but_a_stuck_one_is(tmp_path, after, flagged):
+    line = simulate(
+        days=4, efficiency=lambda day: np.select([day < 2.1, day < 2.35], [0.93, 0.8], after)
+    )
+    windows = windows_of(line, tmp_path, logged=[day(2)])
+    assert windows["sudden_fall"].any() == flagged
+
+
+def test_a_run_logged_during_a_long_outage_is_not_detected_again(tmp_path):
+    line = simulate(days=7, efficiency=fouling(0.89, 0.002, [(2.2, 0.97)]))
+    line.readings[during(line.readings, 2, 5)] = np.nan
+    assert detected(windows_of(line, tmp_path, logged=[day(2.2)])) == []
+
+
+def test_a_line_that_runs_a_few_hours_a_day_is_called_in_time(tmp_path):
+    def demand(day):
+        return np.interp(day % 1, [0.25, 0.27, 0.45, 0.47], [0, 80, 80, 0])
+
+    windows = windows_of(
+        simulate(days=21, demand=demand, efficiency=fouling(0.97, 0.004)), tmp_path
+    )
+    assert abs(calls(windows)[0] - day(17.5)) < 48 * HOUR
+    assert windows["due_forecast_ms"][during(windows, 8, 16)].notna().all()

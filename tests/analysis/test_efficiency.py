@@ -144,7 +144,7 @@ def test_poorer_instruments_widen_the_interval_by_their_share(tmp_path):
 
 
 def test_costs_are_the_difference_from_the_same_line_simulated_clean(tmp_path):
-    run = {"days": 0.5, "demand": 80, "pressure_bara": 70, "noise": 0}
+    run = {"days": 0.5, "demand": 80, "pressure_bara": 70, "noise": 0.1}
     fouled, clean = simulate(efficiency=0.88, **run), simulate(efficiency=1.0, **run)
     window = windows_of(fouled, tmp_path).iloc[-1]
     low, high = (line.truth["outlet_pressure"].iloc[-30] for line in (fouled, clean))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pigwatch.analysis.pipeline import DRIFT_NOTE
-from tests.support.analysing import START, during, rms, windows_of
+from tests.support.analysing import START, day, during, rms, windows_of
 from tests.support.lines import simulate
 
 STEADY = {"demand": 80, "pressure_bara": 70}
@@ -91,3 +91,23 @@ def test_the_correction_can_be_turned_off(tmp_path):
     windows = windows_of(drifted(line, "PT-201", lambda days: -0.1 * days), tmp_path)
     assert (windows["gauge_offset"] == 0).all()
     assert windows["error"].iloc[-1] < -0.03
+
+
+def test_a_friction_law_unlike_the_pipes_own_is_not_taken_for_drift(tmp_path):
+    windows = windows_of(simulate(days=8, settings='friction_law = "panhandle-a"'), tmp_path)
+    assert (windows["gauge_offset"] == 0).all()
+    panhandle = 1 / (11.81 * windows["reynolds_number"] ** 0.1461)
+    assert np.allclose(windows["design_friction_factor"].dropna(), panhandle.dropna())
+
+
+def test_logged_daily_pig_runs_in_step_with_demand_are_not_taken_for_drift(tmp_path):
+    line = simulate(days=14, efficiency=lambda day: 0.96 - 0.06 * ((day - 0.35) % 1))
+    windows = windows_of(line, tmp_path, logged=[day(number + 0.35) for number in range(14)])
+    assert not windows["gauge_drifting"].any()
+
+
+def test_a_standing_offset_found_on_the_first_day_does_not_become_the_baseline(tmp_path):
+    line = drifted(simulate(days=6, settings="due_after_fall = 0.04"), "PT-201", lambda days: 0.7)
+    windows = windows_of(line, tmp_path)
+    assert windows["baseline"].iloc[-1] == pytest.approx(0.97, abs=0.01)
+    assert not windows["pigging_due"].any()

@@ -113,3 +113,31 @@ def test_an_outage_is_missing_data_and_no_instruments_fault(tmp_path):
     assert set(windows[during(windows, 1, 2)]["quality"]) == {"missing_data"}
     assert windows["faults"].isna().all()
     assert windows["error"].abs().max() < 0.01
+
+
+def test_a_straight_line_drawn_across_an_outage_is_not_believed(tmp_path):
+    line = simulate(days=5, meters=["outlet"])
+    lost = ["PT-201", "FT-201", "TT-201"]
+    line.readings.loc[during(line.readings, 2, 4), lost] = np.nan
+    line.readings[lost] = line.readings[lost].interpolate().round(3)
+    windows = windows_of(line, tmp_path)
+    assert set(windows[during(windows, 2.05, 4)]["quality"]) == {"frozen"}
+    assert never_raised_a_false_call(windows)
+
+
+def test_a_gauge_stuck_from_the_first_reading_is_never_believed_unless_the_user_says_so(tmp_path):
+    line = simulate(days=2)
+    line.readings["PT-101"] = line.readings["PT-101"].iloc[0]
+    windows = windows_of(line, tmp_path)
+    assert set(zip(windows["quality"], windows["tag"], strict=True)) == {("frozen", "PT-101")}
+    regulated = ('"PT-101",', '"PT-101", frozen_after = "30 d",')
+    assert "frozen" not in set(windows_of(line, tmp_path, regulated)["quality"])
+
+
+def test_a_slight_standing_disagreement_is_flagged_but_still_answered(tmp_path):
+    line = simulate()
+    line.readings["FT-201"] *= 1.022
+    windows = windows_of(line, tmp_path).iloc[24:]
+    assert windows["meters_disagree"].all()
+    assert answered(windows) > 0.95
+    assert windows["covered"].mean() > 0.95

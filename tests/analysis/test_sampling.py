@@ -148,3 +148,8 @@ def test_one_odd_daily_mean_does_not_pass_for_a_gauges_offset(tmp_path):
     windows = analysed(configured(line, tmp_path), line.readings.resample("1D").mean())
     assert (windows["gauge_offset"] == 0).all()
     assert not windows["pigging_due"].any()
+
+
+def test_a_window_may_be_as_short_as_the_polling_interval(tmp_path):
+    line = simulate(days=2, interval_minutes=15, settings='window = "15 min"')
+    assert answered(windows_of(line, tmp_path)) > 0.95

@@ -13,6 +13,7 @@ from pigwatch.config import Segment
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.times import HOUR_MS
 
+_ANSWERABLE = 2.0  # times the tolerance: short of it the flag is raised, but E is still of use
 _MEMORY_MS = 6 * HOUR_MS
 
 
@@ -54,6 +55,6 @@ def check_balance(
             memory.disagree = abs(memory.excess) > (0.7 if memory.disagree else 1.0)
         disagree.append(memory.disagree)
     flagged = np.array(disagree)
-    allowed = np.where(flagged, 0.7 * tolerance, tolerance + scatter)
+    allowed = _ANSWERABLE * tolerance + np.where(flagged, 0, scatter)
     # Until the flag has faded, a lone meter may be the one that is wrong.
     return Balance(imbalance / flow, (np.abs(imbalance) > allowed) | (lone & flagged), flagged)

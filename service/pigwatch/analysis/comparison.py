@@ -11,7 +11,9 @@ from pigwatch.analysis.checkpoint import Packed
 from pigwatch.analysis.series import Series
 from pigwatch.analysis.slots import SLOT_MS, Slots
 from pigwatch.config import Segment
+from pigwatch.hydraulics import Design
 from pigwatch.hydraulics import transient_tracking as tracking
+from pigwatch.hydraulics.design import design_friction_factor
 from pigwatch.hydraulics.gas import Properties, properties
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import mean_pressure
@@ -19,6 +21,8 @@ from pigwatch.hydraulics.transient_grid import cut_into_cells
 
 METERS = ("inlet_flow", "outlet_flow")
 GAUGES = ("inlet_pressure", "outlet_pressure")
+# The model follows real friction, whichever law the segment's E is reported against.
+MODEL_DESIGN = Design("colebrook")
 _PACKING_DOUBT = 0.05
 _COARSE_PACKING_DOUBT = 0.5
 _UNSEEN_SWING = 0.012  # what a day's usual swing in flow does to the E of its means
@@ -37,7 +41,9 @@ class ModelMemory:
 class Comparison:
     """One value for each window. Flows and drops are negative in reverse flow."""
 
-    efficiency: Array  # as the gauges read, before any offset is corrected
+    efficiency: Array  # against MODEL_DESIGN, before any gauge's offset is corrected
+    law_ratio: Array  # turns that into E against the segment's own design
+    flattening: Array  # −d ln λs / d ln M, which a wall roughened by fouling may lose
     noise: Array  # 95 % scatter of that, as a share
     driven: Array  # shares of the window's slots: with all that drives the model,
     modelled: Array  # with a solution,
@@ -89,11 +95,18 @@ def compare(
     forward = slots.share(predicted["through_flow"] > 0)
     backward = slots.share(predicted["through_flow"] < 0)
     pressure = mean_pressure(series["inlet_pressure"].mean, series["outlet_pressure"].mean)
+    gas = properties(segment.gas, pressure, mean["mean_temperature"])
+    own, clean, faster = (
+        design_friction_factor(segment.pipe, segment.gas, design, through * more, gas.viscosity)
+        for design, more in [(segment.design, 1.0), (MODEL_DESIGN, 1.0), (MODEL_DESIGN, 1.01)]
+    )
     packing = mean["inlet_flow"] + branches - mean["outlet_flow"]
     coarse = _is_coarse(segment, series)
     unseen_flow, unseen_packing = _unseen(through, packing, memory)
     return Comparison(
         efficiency=efficiency,
+        law_ratio=np.sqrt(own / clean),
+        flattening=(1 - faster / clean) / 0.01,
         noise=np.where(coarse, unseen_flow, noise),
         driven=slots.share(~np.isnan(drivers)),
         modelled=slots.share(modelled),
@@ -111,7 +124,7 @@ def compare(
         design_drop=mean["resistance"] * through * np.abs(through),
         gravity_drop=mean["gravity_drop"],
         mean_pressure=pressure,
-        gas=properties(segment.gas, pressure, mean["mean_temperature"]),
+        gas=gas,
         inlet_temperature=mean["inlet_temperature"],
         outlet_temperature=mean["outlet_temperature"],
         mean_temperature=mean["mean_temperature"],
@@ -155,7 +168,7 @@ def _measured(segment: Segment, series: Mapping[str, Series], slots: Slots) -> t
 
 def _predict(segment: Segment, measured: tracking.Measured, memory: ModelMemory) -> tracking.Record:
     places = [branch.distance for branch in segment.branches.values()]
-    grid = cut_into_cells(segment.pipe, segment.gas, segment.design, places)
+    grid = cut_into_cells(segment.pipe, segment.gas, MODEL_DESIGN, places)
     memory.state = memory.state or list(tracking.new_state(grid))
     state = tracking.State(*memory.state)
     return tracking.track(grid, segment.gas.table, state, measured, SLOT_MS / 1000)

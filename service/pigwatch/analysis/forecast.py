@@ -23,16 +23,28 @@ class Decline(NamedTuple):
     doubt: float
     bend: float
 
-    def days_to_fall(self, gap: float, margin: float) -> tuple[float, float, float]:
-        """The likeliest, earliest and latest; infinite beyond the horizon.
+    def dates_ms(
+        self, gap: float, margin: float, from_ms: float, not_before_ms: int
+    ) -> tuple[float, float, float]:
+        """When E will have fallen by gap ± margin: likeliest, earliest, latest; NaN for never.
 
         The range runs from the bend's going on to its stopping today.
         """
+
+        def date(gap: float, rate: float, bend: float) -> float:
+            days = _days(gap, rate, bend)
+            if days > _HORIZON_DAYS:
+                return math.nan
+            return max(round(from_ms + days * DAY_MS, -3), not_before_ms)
+
+        likeliest = date(gap, self.rate, 0.75 * self.bend)
+        if math.isnan(likeliest):
+            return math.nan, math.nan, math.nan
         spread = max(self.doubt, 0.1 * self.rate)
         return (
-            _days(gap, self.rate, 0.75 * self.bend),
-            _days(gap - margin, self.rate + spread, max(self.bend, 0.0)),
-            _days(gap + margin, self.rate - spread, min(self.bend, 0.0)),
+            likeliest,
+            date(gap - margin, self.rate + spread, max(self.bend, 0.0)),
+            date(gap + margin, self.rate - spread, min(self.bend, 0.0)),
         )
 
 
@@ -40,8 +52,7 @@ def _days(gap: float, rate: float, bend: float) -> float:
     straight = max(gap, 0.0) / rate
     if bend * straight <= -1:
         return math.inf
-    days = math.log1p(bend * straight) / bend if bend else straight
-    return days if days <= _HORIZON_DAYS else math.inf
+    return math.log1p(bend * straight) / bend if bend else straight
 
 
 @dataclass
@@ -52,9 +63,9 @@ class Trend:
     today: list[tuple[int, float]] = field(default_factory=list)
     decline: Decline | None = None
 
-    def add(self, time_ms: int, efficiency: float, windows_a_day: int) -> None:
+    def add(self, time_ms: int, efficiency: float, window_ms: int) -> None:
         self.today.append((time_ms, efficiency))
-        if len(self.today) < windows_a_day:
+        if time_ms + window_ms - self.today[0][0] < DAY_MS:
             return
         mean_ms, mean = np.mean(self.today, axis=0).tolist()
         self.today = []

@@ -6,19 +6,29 @@ grows with the square of the flow and δ does not, so a varying flow, or none, s
 
 import math
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
+from pigwatch.analysis.slots import Integers
 from pigwatch.analysis.steps import Drop, Pace, Step, StepFinder
 from pigwatch.times import DAY_MS, HOUR_MS
 
 _REFIT_EVERY_MS = 6 * HOUR_MS
 _HISTORY_DAYS = 7
+_TELLING_REST_MS = DAY_MS  # later, a valve's difference could pass for slow drift
+_MOST_OFFSET = 0.05  # of the pressure: more is something else
 _LEAST_SWING = 0.08  # of the drop; with less, the meter's noise would pass for a change of flow
 # The part of E's other doubts that goes with the flow, as a meter's non-linearity does.
 _WITH_THE_FLOW = 0.2
-_DAILY_DRIFT = 5e-4  # of the pressure: how fast an unwatched gauge may go wrong
+_DAILY_DRIFT = 1e-3  # of the pressure: how fast an unwatched gauge may go wrong
+
+
+class Setting(NamedTuple):
+    pace: Pace
+    corrects: bool
+    logged_runs_ms: Integers
 
 
 class Estimate(NamedTuple):
@@ -39,13 +49,15 @@ class GaugeWatch:
     drifting: bool = False
     refit_ms: int = 0
     at_rest: float = math.nan  # the offset seen in the window before, if the line was shut in
+    rest_since_ms: int | None = None
     looks_mended: int = 0  # windows in a row that fit better without the correction
 
     def see_flow(
-        self, drop: Drop, pressure: float, accuracy: float, pace: Pace, corrects: bool
+        self, drop: Drop, pressure: float, accuracy: float, setting: Setting
     ) -> Step | None:
         self.estimate = self.estimate or Estimate(0.0, accuracy, drop.time_ms)
-        self.at_rest = math.nan
+        self.at_rest, self.rest_since_ms = math.nan, None
+        pace, corrects, _ = setting
         if self._is_recalibrated(drop, pace):
             return None
         step = self.steps.add(drop, self.offset, accuracy, pace)
@@ -56,13 +68,16 @@ class GaugeWatch:
             self.history = list(self.steps.settled)
         if corrects and drop.time_ms >= self.refit_ms and len(self.history) >= _least_history(pace):
             self.refit_ms = drop.time_ms + _REFIT_EVERY_MS
-            if fitted := fit_offset(self.history, pace, pressure):
+            if fitted := fit_offset(self.history, setting, pressure):
                 self._weigh(fitted, pressure, accuracy)
         return step
 
     def see_rest(self, seen: Estimate, pressure: float, accuracy: float) -> None:
         """A shut-in shows the offset, unless a valve between the gauges is holding a difference."""
         self.estimate = self.estimate or Estimate(0.0, accuracy, seen.time_ms)
+        self.rest_since_ms = self.rest_since_ms or seen.time_ms
+        if seen.time_ms - self.rest_since_ms > _TELLING_REST_MS:
+            return
         has_settled = abs(seen.offset - self.at_rest) < accuracy / 2
         could_be_drift = abs(seen.offset - self.estimate.offset) < (
             self.estimate.doubt_at(seen.time_ms, pressure) + seen.doubt
@@ -70,6 +85,10 @@ class GaugeWatch:
         self.at_rest = seen.offset
         if has_settled and could_be_drift:
             self._weigh(seen, pressure, accuracy)
+
+    @property
+    def usual_drop(self) -> float:
+        return fmean(abs(drop.design) for drop in self.history) if self.history else math.inf
 
     @property
     def correction(self) -> float:
@@ -83,6 +102,8 @@ class GaugeWatch:
 
     def _weigh(self, new: Estimate, pressure: float, accuracy: float) -> None:
         """Take the new estimate if it is surer than the old one has become, or refutes it."""
+        if abs(new.offset) > _MOST_OFFSET * pressure:
+            return
         old = self.estimate or new
         doubt = old.doubt_at(new.time_ms, pressure)
         if new.doubt > doubt and abs(new.offset - old.offset) < 2 * new.doubt + doubt:
@@ -114,16 +135,23 @@ def _least_history(pace: Pace) -> int:
     return max(3 * pace.evidence, 18)
 
 
-def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | None:
+def fit_offset(history: list[Drop], setting: Setting, pressure: float) -> Estimate | None:
     """Today's δ from  measured / design = 1/E² − δ / design,  with δ and 1/E² each on a trend.
 
     The fit is on differences a few hours apart, in which fouling of any slow shape is a constant.
+    Those across a logged pig run are left out.
     """
+    pace, _, runs_ms = setting
     lag = pace.evidence
-    time_ms, design, measured, spread = np.array(list(zip(*history, strict=True)))
+    time_ms, design, measured, spread, flattening = np.array(list(zip(*history, strict=True)))
     days, scale = (time_ms - time_ms[-1]) / DAY_MS, float(np.abs(design).mean())
     rows = np.column_stack([-scale / design, -days * scale / design, days, measured / design])
-    differences = rows[lag:] - rows[:-lag]
+    runs_by_end = np.searchsorted(runs_ms, time_ms[lag:] + pace.window_ms)
+    differences = (rows[lag:] - rows[:-lag])[
+        runs_by_end == np.searchsorted(runs_ms, time_ms[:-lag])
+    ]
+    if len(differences) < _least_history(pace) - lag:
+        return None
     causes, effect = differences[:, :3], differences[:, 3]
     # Without the two largest, which one odd window would be enough to make.
     swing = math.sqrt(np.sort((causes[:, 0] - np.median(causes[:, 0])) ** 2)[:-2].mean())
@@ -144,4 +172,7 @@ def fit_offset(history: list[Drop], pace: Pace, pressure: float) -> Estimate | N
         offset, doubt = solution[0], 2 * scatter * math.sqrt(inverse[0, 0] * lag)
     doubt *= math.sqrt(1 + 10 * lag / len(effect))  # few points understate their own scatter
     doubt = math.hypot(doubt, bias / min(swing, 0.5))
+    if offset > 0:
+        # So it would look if the wall were rough enough for λ to have stopped falling with flow.
+        doubt = math.hypot(doubt, float(flattening.mean()) / 2)
     return Estimate(float(offset) * scale, doubt * scale, history[-1].time_ms)

@@ -1,6 +1,6 @@
 """From screened series to each window's λ and E, or to the reason why it has none."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,12 +9,11 @@ import numpy as np
 from pigwatch.analysis.answers import answers
 from pigwatch.analysis.balance import BalanceMemory, check_balance
 from pigwatch.analysis.comparison import Comparison, ModelMemory, compare
-from pigwatch.analysis.correction import correct_for_gauges
+from pigwatch.analysis.correction import Correction, correct_for_gauges
 from pigwatch.analysis.costs import costs
 from pigwatch.analysis.gauges import GaugeWatch
 from pigwatch.analysis.series import Series
 from pigwatch.analysis.slots import Slots
-from pigwatch.analysis.steps import Step
 from pigwatch.analysis.uncertainty import Margin, doubts_of
 from pigwatch.analysis.verdicts import Verdicts
 from pigwatch.config import Segment
@@ -34,12 +33,16 @@ class Measurement(NamedTuple):
     notes: dict[str, Mask]
     ok: Mask
     margin: Margin
-    modelled: Array
-    steps: list[Step | None]
+    modelled: Array  # the transient model's E, whatever the method
+    gauges: Correction
 
 
 def measure_windows(
-    segment: Segment, series: Mapping[str, Series], slots: Slots, memory: MeasurementMemory
+    segment: Segment,
+    series: Mapping[str, Series],
+    slots: Slots,
+    logged_runs_ms: Sequence[int],
+    memory: MeasurementMemory,
 ) -> Measurement:
     model = compare(segment, series, slots, memory.model)
     doubts = doubts_of(segment, series, model)
@@ -48,20 +51,23 @@ def measure_windows(
     verdicts = Verdicts(segment, series, model)
     verdicts.check_flow(ends)
     verdicts.check_instruments()
+    verdicts.check_signs_of_life()
     verdicts.check_model()
     verdicts.check_drop(doubts.gauges)
     verdicts.check_steadiness()
     balance = check_balance(segment, series, model, verdicts.ok, memory.balance)
     verdicts.check_balance(balance)
     verdicts.check_noise()
-    gauges = correct_for_gauges(segment, slots, model, doubts, verdicts, memory.gauges)
+    gauges = correct_for_gauges(
+        segment, slots, model, doubts, verdicts, logged_runs_ms, memory.gauges
+    )
     verdicts.check_efficiency(gauges.efficiency)
 
-    modelled = np.where(verdicts.ok, gauges.efficiency, np.nan)
+    modelled = np.where(verdicts.ok, gauges.efficiency * model.law_ratio, np.nan)
     corrected = _corrected(ends, model, gauges.offset)
     answer = answers(segment, corrected, modelled, model)
     efficiency = answer.numbers["efficiency"]
-    verdicts.check_efficiency(efficiency)
+    verdicts.check_efficiency(efficiency / model.law_ratio)
 
     drop = np.abs(model.friction_drop + gauges.offset)
     work = model.mean_pressure / model.gas.density
@@ -82,7 +88,7 @@ def measure_windows(
         "gauge_drifting": gauges.drifting,
     }
     margin = doubts.margin(efficiency, modelled, drop, gauges.offset, gauges.offset_doubt)
-    return Measurement(columns, answer.notes, verdicts.ok, margin, modelled, gauges.steps)
+    return Measurement(columns, answer.notes, verdicts.ok, margin, modelled, gauges)
 
 
 def _ends(segment: Segment, series: Mapping[str, Series], model: Comparison) -> Ends:

@@ -63,7 +63,7 @@ def analyze(
             )
             for role, tag in segment.tags.items()
         }
-        measured = measure_windows(segment, series, slots, memory.measurement)
+        measured = measure_windows(segment, series, slots, logged_runs_ms, memory.measurement)
         runs_ms = [run for run in logged_runs_ms if not checkpoint or run >= slots.start_ms]
         condition = _follow_condition(segment, measured, runs_ms, memory.condition)
         columns = measured.columns | condition | _interval_and_notes(measured, condition)
@@ -76,25 +76,34 @@ def analyze(
 def _follow_condition(
     segment: Segment, measured: Measurement, runs_ms: list[int], condition: Condition
 ) -> dict[str, Array]:
-    window_ms = segment.window_ms
-    rule = Rule(segment.due_below, segment.due_after_fall, window_ms, Pace.of(window_ms))
-    columns = measured.columns
-    fields = (columns["start_ms"], columns["efficiency"], measured.margin.doubt, measured.modelled)
-    answers = map(Answer, *(each.tolist() for each in fields))
+    rule = Rule(segment.due_below, segment.due_after_fall, Pace.of(segment.window_ms))
+    columns, gauges = measured.columns, measured.gauges
+    fields = (
+        columns["start_ms"],
+        columns["efficiency"],
+        measured.modelled,
+        gauges.efficiency,
+        measured.margin.doubt,
+    )
+    answers = list(map(Answer, *(each.tolist() for each in fields)))
     waiting = sorted(runs_ms, reverse=True)
     reports = []
-    for end_ms, answer, step, ok in zip(
-        columns["end_ms"].tolist(), answers, measured.steps, measured.ok, strict=True
-    ):
+    for window, end_ms in enumerate(columns["end_ms"].tolist()):
         while waiting and waiting[-1] < end_ms:
             condition.log_run(waiting.pop(), rule)
-        reports.append(condition.close_window(end_ms, answer if ok else None, step, rule))
+        if gauges.revised[window]:
+            condition.revise(end_ms)
+        answer = answers[window] if measured.ok[window] else None
+        reports.append(condition.close_window(end_ms, answer, gauges.steps[window], rule))
     return dict(zip(Report._fields, np.array(reports, dtype=np.float64).T, strict=True))
 
 
 def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -> dict[str, Any]:
     """Drift that is not ruled out may explain any of the change since the line was clean."""
-    efficiency, doubt = measured.columns["efficiency"], measured.margin.doubt
+    efficiency, doubt = (
+        measured.columns["efficiency"],
+        measured.margin.doubt + measured.margin.method,
+    )
     change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
     up = np.fmin(measured.margin.drift_up, np.maximum(-change, 0))
     down = np.fmin(measured.margin.drift_down, np.maximum(change, 0))

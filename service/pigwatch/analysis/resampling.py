@@ -48,8 +48,8 @@ def holds_by_rhythm(
         beat = min(intervals[0], intervals[1], intervals[2])
         if may_hold and memory.irregularity > 0.3:
             holds[index] = max(1, min(3 * memory.longest, LONGEST_HOLD_MS))
-        elif beat > COARSE_MS:
-            holds[index], coarse[index] = min(beat, window_ms), True
+        elif beat > min(COARSE_MS, window_ms / 3):
+            holds[index], coarse[index] = min(beat, window_ms), beat > COARSE_MS
     return holds, coarse
 
 

@@ -20,6 +20,17 @@ FREEZE_MEMORY = np.dtype(
         ("interrupted", "f8"),
     ]
 )
+FILL_MEMORY = np.dtype(
+    [
+        ("values", "f8", 2),
+        ("times_ms", "f8", 2),
+        ("bend", "f8"),
+        ("usual_bend", "f8"),
+        ("zigzag", "f8"),
+        ("straight", "f8"),
+        ("seen", "f8"),
+    ]
+)
 SPIKE_MEMORY = np.dtype([("recent", "f8", 4), ("usual_change", "f8"), ("seen", "f8")])
 
 _NO_DATA_CODES = (-9999.0, -99999.0)
@@ -35,14 +46,15 @@ def is_out_of_range(raw: Array, values: Array, lowest: float, highest: float) ->
 @compiled
 def is_frozen(
     times_ms: Integers, values: Array, at_rest: float, limit_ms: float, memories: Any
-) -> Mask:
+) -> tuple[Mask, Mask]:
     """Values that have repeated for longer than this tag's ever do, or than `limit_ms` if given.
 
     A noisy tag is caught after a few repeats. One that is coarsely rounded or tightly controlled
     repeats by nature, and gets up to a day. A value within `at_rest` of zero may stay for ever.
+    The second mask marks the repeats of a tag that has never yet been seen to change.
     """
     memory = memories[0]
-    frozen = np.zeros(len(values), np.bool_)
+    frozen, unmoved = np.zeros(len(values), np.bool_), np.zeros(len(values), np.bool_)
     for index in range(len(values)):
         value, now = values[index], times_ms[index]
         if math.isnan(value):
@@ -51,6 +63,7 @@ def is_frozen(
             memory.repeats += 1
             memory.interrupted = 0
             frozen[index] = _is_stuck(memory, now, at_rest, limit_ms)
+            unmoved[index] = not (memory.changes or limit_ms) and abs(value) > at_rest
         elif not memory.interrupted and _is_stuck(memory, now, at_rest, limit_ms):
             memory.interrupted = 1  # one stray value does not thaw a stuck gauge
             frozen[index] = True
@@ -60,7 +73,7 @@ def is_frozen(
                 repeats = min(memory.repeats, _most_repeats(memory))
                 memory.usual_repeats += (repeats - memory.usual_repeats) / min(memory.changes, 300)
             memory.value, memory.since_ms, memory.repeats, memory.interrupted = value, now, 0, 0
-    return frozen
+    return frozen, unmoved
 
 
 @compiled
@@ -77,6 +90,38 @@ def _is_stuck(memory: Any, now_ms: int, at_rest: float, limit_ms: float) -> bool
     if limit_ms:
         return bool(lasted >= limit_ms)
     return bool(memory.repeats >= (3 if lasted > DAY_MS else _most_repeats(memory)))
+
+
+@compiled
+def is_filled_in(times_ms: Integers, values: Array, at_rest: float, memories: Any) -> Mask:
+    """A noisy tag running dead straight, as when a historian draws a line across an outage."""
+    memory = memories[0]
+    filled = np.zeros(len(values), np.bool_)
+    before, when = memory.values, memory.times_ms
+    for index in range(len(values)):
+        value, now = values[index], times_ms[index]
+        if math.isnan(value) or abs(value) <= at_rest:
+            continue
+        memory.seen += 1
+        if memory.seen > 2:
+            bend = (
+                value - before[1] - (before[1] - before[0]) * (now - when[1]) / (when[1] - when[0])
+            )
+            is_straight = abs(bend) <= 0.2 * memory.usual_bend
+            memory.straight = memory.straight + 1 if is_straight else 0
+            # Noise turns one way and then the other at nearly two samples in three.
+            filled[index] = memory.straight >= 8 and memory.zigzag > 0.45
+            if not filled[index]:
+                largest = 5 * memory.usual_bend or math.inf
+                memory.usual_bend += (min(abs(bend), largest) - memory.usual_bend) / min(
+                    memory.seen - 2, 100
+                )
+                memory.zigzag += (
+                    (not is_straight and bend * memory.bend < 0) - memory.zigzag
+                ) / 200
+            memory.bend = bend
+        before[0], before[1], when[0], when[1] = before[1], value, when[1], now
+    return filled
 
 
 @compiled

@@ -34,6 +34,7 @@ class Series:
     mean: Array  # the rest are for each window
     fault: Objects  # a Quality; OK where usable
     coarse: Mask
+    unmoved: Mask  # it has never been seen to change
 
     @property
     def usable(self) -> Mask:
@@ -43,6 +44,7 @@ class Series:
 @dataclass
 class TagMemory:
     freeze: Packed = field(default_factory=packed_zeros(screening.FREEZE_MEMORY))
+    fill: Packed = field(default_factory=packed_zeros(screening.FILL_MEMORY))
     spike: Packed = field(default_factory=packed_zeros(screening.SPIKE_MEMORY))
     rhythm: Packed = field(default_factory=packed_zeros(resampling.RHYTHM_MEMORY))
     bridge: Packed = field(default_factory=packed_zeros(resampling.BRIDGE_MEMORY))
@@ -58,6 +60,7 @@ class _Traits(NamedTuple):
     bad: Array
     out_of_range: Array
     frozen: Array
+    unmoved: Array
     coarse: Array
 
 
@@ -94,7 +97,10 @@ def screened_series(
     if not usable.all():
         fault[~usable] = _main_cause(marks, np.isnan(values), slots)[~usable]
         values[np.repeat(~usable, slots.sizes)] = np.nan
-    return Series(values, slots.mean(values), fault, slots.share(slotted.coarse == 1) >= ENOUGH)
+    coarse, unmoved = (
+        slots.share(each == 1) >= ENOUGH for each in (slotted.coarse, slotted.unmoved)
+    )
+    return Series(values, slots.mean(values), fault, coarse, unmoved)
 
 
 def _belonging_to(slots: Slots, tag: Tag, samples: Samples) -> Samples:
@@ -140,9 +146,12 @@ def _judged(
     values[bad | outside] = np.nan
     freeze_memory = memory.freeze.view(screening.FREEZE_MEMORY)
     limit_ms = float(tag.frozen_after_ms or 0)
-    frozen = screening.is_frozen(samples.time_ms, values, at_rest, limit_ms, freeze_memory)
+    frozen, unmoved = screening.is_frozen(samples.time_ms, values, at_rest, limit_ms, freeze_memory)
+    if not limit_ms:
+        fill_memory = memory.fill.view(screening.FILL_MEMORY)
+        frozen |= screening.is_filled_in(samples.time_ms, values, at_rest, fill_memory)
     values[frozen] = np.nan
-    return _Traits(values, *np.where([bad, outside, frozen, coarse], 1.0, np.nan))
+    return _Traits(values, *np.where([bad, outside, frozen, unmoved, coarse], 1.0, np.nan))
 
 
 def _in_slots(

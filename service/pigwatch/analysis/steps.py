@@ -14,6 +14,7 @@ _SCATTERS = 5  # mean absolute deviations: four standard deviations
 class Pace(NamedTuple):
     """Lengths of time as counts of windows, never so few that one window decides."""
 
+    window_ms: int
     confirm: int
     evidence: int
     day: int
@@ -21,10 +22,16 @@ class Pace(NamedTuple):
     @classmethod
     def of(cls, window_ms: int) -> "Pace":
         return cls(
+            window_ms,
             max(3 * HOUR_MS // window_ms, 2),
             max(6 * HOUR_MS // window_ms, 2),
             max(DAY_MS // window_ms, 3),
         )
+
+    @property
+    def day_span_ms(self) -> int:
+        """How far apart the starts of `day` windows in a row may lie, with a clock change."""
+        return (self.day - 1) * self.window_ms + self.window_ms // 12
 
 
 class Drop(NamedTuple):
@@ -34,6 +41,7 @@ class Drop(NamedTuple):
     design: float
     measured: float
     spread: float  # the 95 % doubt in E from all but the gauges
+    flattening: float
 
     def efficiency(self, offset: float) -> float:
         return _efficiency((self.measured + offset) / self.design)

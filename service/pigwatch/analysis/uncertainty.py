@@ -21,7 +21,8 @@ _RESTING_DOUBT = 3.0
 
 
 class Margin(NamedTuple):
-    doubt: Array  # half the interval, before drift is allowed for
+    doubt: Array  # half the interval of the transient model's E
+    method: Array  # a steady formula's own error, which shows as its distance from that
     drift_up: Array  # how far a drift that has not been ruled out could move E
     drift_down: Array
 
@@ -36,11 +37,10 @@ class Doubts(NamedTuple):
         self, efficiency: Array, modelled: Array, drop: Array, offset: Array, offset_doubt: Array
     ) -> Margin:
         by_gauges = np.hypot(self.gauges / drop, offset / self.pressure) / 2
-        # A steady formula's own error shows as its distance from the transient model.
-        by_method = np.abs(efficiency - modelled)
         unseen = np.maximum(offset_doubt - self.gauges, 0) / drop
         return Margin(
-            doubt=efficiency * np.hypot(by_gauges, self.besides_gauges) + by_method,
+            doubt=efficiency * np.hypot(by_gauges, self.besides_gauges),
+            method=np.abs(efficiency - modelled),
             drift_up=efficiency * (np.maximum(1 - unseen, 0.01) ** -0.5 - 1),
             drift_down=efficiency * (1 - (1 + unseen) ** -0.5),
         )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pigwatch.analysis.balance import Balance
-from pigwatch.analysis.comparison import GAUGES, METERS, Comparison
+from pigwatch.analysis.comparison import GAUGES, METERS, MODEL_DESIGN, Comparison
 from pigwatch.analysis.results import Quality
 from pigwatch.analysis.series import ENOUGH, Series
 from pigwatch.analysis.slots import Objects
@@ -26,7 +26,7 @@ class Verdicts:
         windows = len(model.efficiency)
         self._segment, self._series, self._model = segment, series, model
         self._highest = highest_efficiency(
-            segment.pipe, segment.gas, segment.design, model.through_flow, model.gas.viscosity
+            segment.pipe, segment.gas, MODEL_DESIGN, model.through_flow, model.gas.viscosity
         )
         self._meters = [role for role in METERS if role in series]
         self.quality = np.full(windows, Quality.OK.value, dtype=object)
@@ -50,6 +50,13 @@ class Verdicts:
         """Both gauges, every branch's meter and one of the main meters must be usable."""
         self._require([*GAUGES, *self._segment.branches], self.ok.copy())
         self._require(self._meters, ~np.any([self._series[m].usable for m in self._meters], axis=0))
+
+    def check_signs_of_life(self) -> None:
+        """A tag that has never changed, while the line has, may have been stuck from the start."""
+        watched = {role: self._series[role] for role in (*GAUGES, *self._meters)}
+        line_moves = np.any([each.usable & ~each.unmoved for each in watched.values()], axis=0)
+        for role, series in watched.items():
+            self._refuse(series.usable & series.unmoved & line_moves, Quality.FROZEN, role)
 
     def check_model(self) -> None:
         self._refuse(self._model.driven < ENOUGH, Quality.MISSING_DATA, *GAUGES)

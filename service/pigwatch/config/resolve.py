@@ -11,8 +11,9 @@ from pigwatch.config.schema import FileKeys, GasKeys, SegmentKeys, TagsKeys
 from pigwatch.config.segment import DEFAULT_DUE_BELOW, BaseConditions, Branch, Segment, Tag
 from pigwatch.config.sources import OpcUaSource
 from pigwatch.config.tags import flow_tag, pressure_tag, temperature_tag
-from pigwatch.hydraulics import Design, Gas, Pipe
+from pigwatch.hydraulics import FLOW_EQUATIONS, Design, Gas, Pipe
 from pigwatch.hydraulics.design import check_design
+from pigwatch.hydraulics.methods import method_named
 
 
 def resolve_segments(file: FileKeys, calendar: Calendar) -> dict[str, Segment]:
@@ -40,7 +41,11 @@ def _segment(name: str, file: FileKeys, gases: Mapping[str, Gas], calendar: Cale
         with under_key("gas"):
             gas = gases[one_of(gases, "gas")(keys.gas)]
         pipe = build_pipe(keys, file.files)
-        design = Design(keys.friction_law, keys.local_loss, keys.backing_ring, keys.regime_factor)
+        # A named flow equation brings its own law, and the transient model must use it too.
+        law = method_named(keys.method).law if keys.method in FLOW_EQUATIONS else None
+        design = Design(
+            law or keys.friction_law, keys.local_loss, keys.backing_ring, keys.regime_factor
+        )
         with under_key("roughness"):
             check_design(pipe, design)
         branches = _branches(keys, pipe, gas, base)
