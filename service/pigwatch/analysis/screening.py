@@ -26,6 +26,7 @@ FILL_MEMORY = np.dtype(
         ("times_ms", "f8", 2),
         ("bend", "f8"),
         ("usual_bend", "f8"),
+        ("usual_size", "f8"),
         ("zigzag", "f8"),
         ("straight", "f8"),
         ("seen", "f8"),
@@ -103,25 +104,29 @@ def is_filled_in(times_ms: Integers, values: Array, at_rest: float, memories: An
         if math.isnan(value) or abs(value) <= at_rest:
             continue
         memory.seen += 1
+        memory.usual_size += (abs(value) - memory.usual_size) / min(memory.seen, 100)
         if memory.seen > 2:
-            bend = (
-                value - before[1] - (before[1] - before[0]) * (now - when[1]) / (when[1] - when[0])
-            )
-            is_straight = abs(bend) <= 0.2 * memory.usual_bend
-            memory.straight = memory.straight + 1 if is_straight else 0
-            # Noise turns one way and then the other at nearly two samples in three.
-            filled[index] = memory.straight >= 8 and memory.zigzag > 0.45
-            if not filled[index]:
-                largest = 5 * memory.usual_bend or math.inf
-                memory.usual_bend += (min(abs(bend), largest) - memory.usual_bend) / min(
-                    memory.seen - 2, 100
-                )
-                memory.zigzag += (
-                    (not is_straight and bend * memory.bend < 0) - memory.zigzag
-                ) / 200
-            memory.bend = bend
+            slope = (before[1] - before[0]) / (when[1] - when[0])
+            bend = value - before[1] - slope * (now - when[1])
+            filled[index] = _runs_straight(memory, bend, abs(value))
         before[0], before[1], when[0], when[1] = before[1], value, when[1], now
     return filled
+
+
+@compiled
+def _runs_straight(memory: Any, bend: float, size: float) -> bool:
+    quieter = min(size / memory.usual_size, 1.0)  # a meter's noise falls with its flow
+    is_straight = abs(bend) <= 0.2 * memory.usual_bend * quieter
+    memory.straight = memory.straight + 1 if is_straight else 0
+    # Noise turns one way and then the other at nearly two samples in three.
+    if memory.straight >= 8 and memory.zigzag > 0.45:
+        return True
+    clipped = min(abs(bend), 5 * memory.usual_bend or math.inf)
+    memory.usual_bend += (clipped - memory.usual_bend) / min(memory.seen - 2, 100)
+    turned = not is_straight and bend * memory.bend < 0
+    memory.zigzag += (turned - memory.zigzag) / 200
+    memory.bend = bend
+    return False
 
 
 @compiled

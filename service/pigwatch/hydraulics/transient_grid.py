@@ -12,7 +12,8 @@ from pigwatch.hydraulics.gas import Gas
 from pigwatch.hydraulics.pipe import Pipe
 from pigwatch.hydraulics.quantities import Array
 
-CELLS = 24
+_CELL_LENGTH = 5e3
+_FEWEST_CELLS, _MOST_CELLS = 24, 48
 TABLE_VISCOSITY = 1.2e-5
 TABLE_LOG_STEP = 0.2
 _TABLE_REYNOLDS = (4e3, 1e9)
@@ -35,10 +36,11 @@ class Grid(NamedTuple):
 
 
 def cut_into_cells(pipe: Pipe, gas: Gas, design: Design, branches: Sequence[float] = ()) -> Grid:
-    """About CELLS cells, with a node at every change of bore and at each of `branches`."""
+    """Cells of about one length, with a node at every change of bore and at each of `branches`."""
     changes = pipe.distance[1:-1][np.diff(pipe.bores.of_piece) != 0]
     fixed = np.unique(np.round([0.0, *changes, *branches, pipe.length], 3))
-    counts = np.ceil(np.diff(fixed) / pipe.length * CELLS - 1e-3).clip(min=1)
+    cells = min(max(pipe.length / _CELL_LENGTH, _FEWEST_CELLS), _MOST_CELLS)
+    counts = np.ceil(np.diff(fixed) / pipe.length * cells - 1e-3).clip(min=1)
     ordinals = np.concatenate([[0], np.cumsum(counts)])
     nodes = np.interp(np.arange(ordinals[-1] + 1), ordinals, fixed)
 
