@@ -98,12 +98,20 @@ def test_a_failed_thermometer_falls_back_to_an_estimate_with_a_wider_interval(tm
 
 
 def test_a_line_without_thermometers_is_answered_within_a_wide_interval(tmp_path):
-    line = simulate()
+    # The gas comes in at 30 °C, 20 K above the ground's, which makes it look more fouled.
+    line = simulate(days=8, efficiency=0.915)
     del line.readings["TT-101"], line.readings["TT-201"]
     edits = [(f"{end}let_temperature", "# ") for end in ("in", "out")]
-    windows = windows_of(line, tmp_path, *edits)
-    assert answered(windows) > 0.97
-    assert windows["covered"].mean() > 0.95
+    supply = ("\ngas = ", '\nsupply_temperature = "30 degC"\ngas = ')
+    unconfigured, silent, told = (
+        windows_of(line, tmp_path, *each) for each in (edits, [], [*edits, supply])
+    )
+    for windows in (unconfigured, silent, told):
+        assert answered(windows) > 0.97
+        assert windows["covered"].mean() > 0.95
+        assert not (windows["pigging_due"] | windows["gauge_drifting"]).any()
+    assert unconfigured["smoothed_efficiency"].min() < 0.9
+    assert rms(told["error"]) < rms(unconfigured["error"]) / 2
 
 
 def test_an_outage_is_missing_data_and_no_instruments_fault(tmp_path):

@@ -170,9 +170,11 @@ def test_an_impossible_efficiency_is_reported_and_not_clamped():
     assert found.efficiency > 1.7
 
 
-def test_a_pipe_may_be_far_smoother_than_a_rough_design():
-    found = efficiency(Pipe.straight(100e3, 0.7, 1e-3), GAS, **MEASURED)
-    assert (found.efficiency > 1.3, found.warnings) == (True, {})
+def test_a_pipe_may_be_smoother_than_a_rough_design_but_far_smoother_is_another_pipe():
+    found = efficiency(Pipe.straight(100e3, 0.7, 4e-4), GAS, **MEASURED)
+    assert (found.efficiency > 1.15, found.warnings) == (True, {})
+    with pytest.warns(RangeWarning, match="impossible"):
+        efficiency(Pipe.straight(100e3, 0.7, 1e-3), GAS, **MEASURED)
 
 
 @pytest.mark.parametrize(

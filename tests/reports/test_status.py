@@ -58,7 +58,7 @@ def database_url(sqlite_url):
         ([0.97, 0.97], {"last_cleaning_ms": hours_ago(30)}, "ok", "it was cleaned on"),
         ([0.88, 0.88], {"smoothed_efficiency": None}, "due", "until new answers show otherwise"),
         ([0.97, None], {}, "no_answer", "not due when last measured"),
-        ([0.88, None], {}, "due", "the line was shut in"),
+        ([0.88, None], {}, "due", "no flow was metered"),
         (
             [None, None],
             {"quality": "frozen", "tag": "P0-IN"},
@@ -66,6 +66,9 @@ def database_url(sqlite_url):
             "No answer yet (P0-IN: ",
         ),
         ([0.97, 0.97], {"threshold": None}, "uncertain", "no clean baseline yet"),
+        ([0.7, 0.7], {"baseline": 0.7}, "due", "never been seen clean"),
+        ([None, None], {"quality": "meter_imbalance"}, "no_answer", "check its units and bore"),
+        ([0.97, 0.97], {"note": "the law is outside its range"}, "ok", "outside its range"),
     ],
 )
 def test_the_state_and_its_sentence_follow_the_latest_window(

@@ -12,8 +12,9 @@ from pigwatch.hydraulics.friction import reynolds_number
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.steady import measure
 from pigwatch.hydraulics.stream import Ends
+from pigwatch.times import DAY_MS
 
-COARSE_NOTE = "readings too coarse for the transient method, so profile was used"
+COARSE_NOTE = "profile was used, as the readings are too coarse for the transient method"
 
 
 class Answers(NamedTuple):
@@ -46,7 +47,8 @@ def answers(segment: Segment, ends: Ends, modelled: Array, model: Comparison) ->
     notes = {
         note: rows & ~steady for note, rows in law_warnings(pipe, design, flow, viscosity).items()
     }
-    notes[COARSE_NOTE] = coarse & is_transient
+    advice = "" if segment.window_ms == DAY_MS else ' (window = "1 d" suits them better)'
+    notes[COARSE_NOTE + advice] = coarse & is_transient
     if steady.any():
         name, given = segment.method, ends
         if is_transient:

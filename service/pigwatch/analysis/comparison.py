@@ -157,13 +157,14 @@ def _measured(segment: Segment, series: Mapping[str, Series], slots: Slots) -> t
     unknown = np.full(slots.total, np.nan)
     ends = (
         series[role].values if role in series else unknown
-        for role in tracking.Measured._fields[:-1]
+        for role in tracking.Measured._fields[:-2]
     )
     branches = [
         series[role].values * (1 if branch.is_inflow else -1)
         for role, branch in segment.branches.items()
     ]
-    return tracking.Measured._make([*ends, np.reshape(branches, (len(branches), slots.total))])
+    supply = segment.supply_temperature or segment.pipe.ground_temperature
+    return tracking.Measured._make([*ends, np.reshape(branches, (-1, slots.total)), supply])
 
 
 def _predict(segment: Segment, measured: tracking.Measured, memory: ModelMemory) -> tracking.Record:

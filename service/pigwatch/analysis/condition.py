@@ -37,6 +37,7 @@ class Answer(NamedTuple):
     modelled: float  # by the transient model
     physical: float  # the same against Colebrook's law, in which steps are found
     doubt: float
+    unmeasured: float  # the part of the doubt from guessed temperatures
 
 
 class Report(NamedTuple):
@@ -185,14 +186,20 @@ class Condition:
         return median([answer.doubt for answer in self.recent])
 
     def _call(self, now_ms: int, smoothed: float, threshold: float, rule: Rule) -> None:
+        has_evidence = len(self.recent) >= rule.pace.evidence and now_ms >= self.no_call_before_ms
         if smoothed >= threshold + HYSTERESIS:
             self.due_since_ms = math.nan
-        if not (math.isnan(self.due_since_ms) and smoothed < threshold):
-            return
-        if len(self.recent) < rule.pace.evidence or now_ms < self.no_call_before_ms:
-            return
-        if not rule.due_after_fall:
-            # A steady formula's own error must not send a pig.
-            smoothed = max(smoothed, median(answer.modelled for answer in self.recent))
-        if smoothed + max(self._doubt - _TOLERABLE_DOUBT, 0) < threshold:
+        elif not math.isnan(self.due_since_ms):
+            if self._at_best(smoothed, rule) >= threshold + _TOLERABLE_DOUBT:
+                self.due_since_ms = math.nan
+        elif has_evidence and self._at_best(smoothed, rule) < threshold:
             self.due_since_ms = now_ms
+
+    def _at_best(self, smoothed: float, rule: Rule) -> float:
+        """The smoothed E with the benefit of any unusual doubt."""
+        margin = max(self._doubt - _TOLERABLE_DOUBT, 0)
+        if rule.due_after_fall:
+            return smoothed + margin  # standing errors are in the baseline too
+        modelled = median(answer.modelled for answer in self.recent)
+        guessed = median(answer.unmeasured for answer in self.recent)
+        return max(smoothed, modelled) + max(margin, guessed)

@@ -25,6 +25,8 @@ from pigwatch.hydraulics.quantities import Array, Mask
 VERSION = 1
 
 DRIFT_NOTE = "the flow has been too steady to tell fouling from a drifting gauge"
+GUESS_NOTE = "the gas's temperature had to be guessed, which widens the interval"
+_NOTABLE_GUESS = 0.01
 _NOTABLE_DRIFT = 0.02
 _NO_SAMPLES = Samples(np.empty(0, np.int64), np.empty(0), np.empty(0, bool))
 
@@ -78,13 +80,8 @@ def _follow_condition(
 ) -> dict[str, Array]:
     rule = Rule(segment.due_below, segment.due_after_fall, Pace.of(segment.window_ms))
     columns, gauges = measured.columns, measured.gauges
-    fields = (
-        columns["start_ms"],
-        columns["efficiency"],
-        measured.modelled,
-        gauges.efficiency,
-        measured.margin.doubt,
-    )
+    estimates = (columns["efficiency"], measured.modelled, gauges.efficiency)
+    fields = (columns["start_ms"], *estimates, measured.margin.doubt, measured.margin.unmeasured)
     answers = list(map(Answer, *(each.tolist() for each in fields)))
     waiting = sorted(runs_ms, reverse=True)
     reports = []
@@ -107,7 +104,10 @@ def _interval_and_notes(measured: Measurement, condition: Mapping[str, Array]) -
     change = np.nan_to_num(condition["smoothed_efficiency"] - condition["baseline"])
     up = np.fmin(measured.margin.drift_up, np.maximum(-change, 0))
     down = np.fmin(measured.margin.drift_down, np.maximum(change, 0))
-    notes = measured.notes | {DRIFT_NOTE: up + down > np.maximum(doubt, _NOTABLE_DRIFT)}
+    notes = measured.notes | {
+        DRIFT_NOTE: up + down > np.maximum(doubt, _NOTABLE_DRIFT),
+        GUESS_NOTE: measured.margin.unmeasured > _NOTABLE_GUESS,
+    }
     return {
         "efficiency_low": efficiency - doubt - down,
         "efficiency_high": efficiency + doubt + up,

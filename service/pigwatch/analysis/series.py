@@ -33,6 +33,7 @@ class Series:
     values: Array  # for each slot, in SI; NaN throughout a window that is not usable
     mean: Array  # the rest are for each window
     fault: Objects  # a Quality; OK where usable
+    ever_usable: Mask
     coarse: Mask
     unmoved: Mask  # it has never been seen to change
 
@@ -48,6 +49,7 @@ class TagMemory:
     spike: Packed = field(default_factory=packed_zeros(screening.SPIKE_MEMORY))
     rhythm: Packed = field(default_factory=packed_zeros(resampling.RHYTHM_MEMORY))
     bridge: Packed = field(default_factory=packed_zeros(resampling.BRIDGE_MEMORY))
+    ever_usable: bool = False
     # The last reading, which may hold into the next call's windows.
     held_until_ms: int = 0
     held: list[float] = field(default_factory=lambda: [math.nan] * len(_Traits._fields))
@@ -100,7 +102,9 @@ def screened_series(
     coarse, unmoved = (
         slots.share(each == 1) >= ENOUGH for each in (slotted.coarse, slotted.unmoved)
     )
-    return Series(values, slots.mean(values), fault, coarse, unmoved)
+    ever_usable = np.logical_or.accumulate(usable) | memory.ever_usable
+    memory.ever_usable = bool(ever_usable[-1])
+    return Series(values, slots.mean(values), fault, ever_usable, coarse, unmoved)
 
 
 def _belonging_to(slots: Slots, tag: Tag, samples: Samples) -> Samples:

@@ -16,13 +16,15 @@ _GUESSED_DENSITY_DOUBT = 0.02  # where Z is fixed or rests on relative density a
 _ROUTE_DOUBT = 1.0
 _FAILED_SUPPLY_DOUBT = 6.0
 _FAILED_DELIVERY_DOUBT = 4.0
-_NO_SUPPLY_DOUBT = 25.0  # it may come hot from a compressor
+_NO_DELIVERY_DOUBT = 8.0  # the ground's seasons
+_NO_SUPPLY_DOUBT = 30.0  # it may come hot from a compressor
 _RESTING_DOUBT = 3.0
 
 
 class Margin(NamedTuple):
     doubt: Array  # half the interval of the transient model's E
     method: Array  # a steady formula's own error, which shows as its distance from that
+    unmeasured: Array  # the part of `doubt` from guessed temperatures
     drift_up: Array  # how far a drift that has not been ruled out could move E
     drift_down: Array
 
@@ -30,6 +32,7 @@ class Margin(NamedTuple):
 class Doubts(NamedTuple):
     gauges: Array  # Pa, in the drop
     besides_gauges: Array  # as a share of E
+    unmeasured: Array  # the part of that from temperatures that had to be guessed
     static_head: Array  # Pa, in a line at rest
     pressure: Array
 
@@ -41,6 +44,7 @@ class Doubts(NamedTuple):
         return Margin(
             doubt=efficiency * np.hypot(by_gauges, self.besides_gauges),
             method=np.abs(efficiency - modelled),
+            unmeasured=efficiency * self.unmeasured,
             drift_up=efficiency * (np.maximum(1 - unseen, 0.01) ** -0.5 - 1),
             drift_down=efficiency * (1 - (1 + unseen) ** -0.5),
         )
@@ -62,34 +66,39 @@ def doubts_of(segment: Segment, series: Mapping[str, Series], comparison: Compar
         comparison.mean_temperature
     )
     of_gas = _DENSITY_DOUBT if segment.gas_is_known else _GUESSED_DENSITY_DOUBT
-    density = np.hypot(of_gas, expansivity * _temperature_doubt(segment, series, comparison))
+    working, lacking = _thermometer_doubts(segment, series, comparison)
+    temperature = np.sqrt(
+        working**2 + lacking**2 + comparison.temperature_doubt**2 + _ROUTE_DOUBT**2
+    )
     # An error in density is one in the gas's weight as well as in its friction.
-    by_density = density / 2 * (1 + np.abs(comparison.gravity_drop / comparison.friction_drop))
+    leverage = (1 + np.abs(comparison.gravity_drop / comparison.friction_drop)) / 2
+    by_density = leverage * np.hypot(of_gas, expansivity * temperature)
     static = np.hypot(of_gas, expansivity * _RESTING_DOUBT) * np.abs(comparison.gravity_drop)
     return Doubts(
         gauges=np.hypot(accuracy("inlet_pressure"), accuracy("outlet_pressure")),
         besides_gauges=np.linalg.norm(
             [metering, packing, disagreement, by_density, comparison.noise], axis=0
         ),
+        unmeasured=leverage * expansivity * lacking,
         static_head=static,
         pressure=comparison.mean_pressure,
     )
 
 
-def _temperature_doubt(
+def _thermometer_doubts(
     segment: Segment, series: Mapping[str, Series], comparison: Comparison
-) -> Array:
-    """In the gas's mean temperature."""
-
-    def doubt(role: str, failed: float, absent: float) -> Array | float:
-        if role not in series:
-            return absent
-        return np.where(series[role].usable, segment.tags[role].absolute_accuracy, failed)
-
-    forward = comparison.through_flow >= 0
-    ends = ("inlet_temperature", "outlet_temperature")
-    supplies = [doubt(role, _FAILED_SUPPLY_DOUBT, _NO_SUPPLY_DOUBT) for role in ends]
-    deliveries = [doubt(role, _FAILED_DELIVERY_DOUBT, _FAILED_DELIVERY_DOUBT) for role in ends]
-    supply = np.where(forward, supplies[0], supplies[1]) * comparison.supply_share
-    delivery = np.where(forward, deliveries[1], deliveries[0]) * (1 - comparison.supply_share)
-    return np.sqrt(supply**2 + delivery**2 + comparison.temperature_doubt**2 + _ROUTE_DOUBT**2)
+) -> tuple[Array, Array]:
+    """In the gas's mean temperature: from the thermometers that work, and from the others."""
+    forward, share = comparison.through_flow >= 0, comparison.supply_share
+    never_measured = _FAILED_SUPPLY_DOUBT if segment.supply_temperature else _NO_SUPPLY_DOUBT
+    working, lacking = [], []
+    for role, supplies in (("inlet_temperature", forward), ("outlet_temperature", ~forward)):
+        weight = np.where(supplies, share, 1 - share)
+        tag = segment.tags.get(role)
+        usable = series[role].usable if tag else np.zeros_like(forward)
+        has_history = series[role].ever_usable if tag else usable
+        failed = np.where(supplies, _FAILED_SUPPLY_DOUBT, _FAILED_DELIVERY_DOUBT)
+        absent = np.where(supplies, never_measured, _NO_DELIVERY_DOUBT)
+        working.append(weight * usable * (tag.absolute_accuracy if tag else 0.0))
+        lacking.append(weight * ~usable * np.where(has_history, failed, absent))
+    return np.hypot(*working), np.hypot(*lacking)

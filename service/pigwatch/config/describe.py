@@ -45,9 +45,17 @@ def _segment(segment: Segment) -> Iterator[tuple[str, str]]:
         yield "due", f"when E is below {segment.due_below:g}"
     if not segment.tags:
         yield "tags", "none: the segment serves `pigwatch calc` only"
+    elif "inlet_temperature" not in segment.tags:
+        yield "supply", _supply(segment)
     for role, tag in segment.tags.items():
         at = f", at {segment.branches[role].distance:g} m" if role in segment.branches else ""
         yield role, _tag(tag) + at
+
+
+def _supply(segment: Segment) -> str:
+    if segment.supply_temperature:
+        return f"taken as {segment.supply_temperature:g} K"
+    return "temperature unknown, so E is uncertain: add inlet_temperature or supply_temperature"
 
 
 def _tag(tag: Tag) -> str:

@@ -16,6 +16,7 @@ from pigwatch.hydraulics.quantities import Array
 # A survey and a data sheet never quite agree; a larger gap is a wrong file or unit.
 _LENGTH_TOLERANCE = 0.02
 _BORES = (0.01, 3.0)
+_ROUGHEST = 0.005
 _HEADINGS = {
     "distance": "distance|chainage",
     "elevation": "elevation|height|altitude",
@@ -59,8 +60,10 @@ def _check_bore(diameter: float, roughness: float) -> None:
         raise KeyMistakeError(
             ["inner_diameter"], f"{diameter:g} m is no pipeline's: check the unit"
         )
-    if roughness > 0.05 * diameter:
-        raise KeyMistakeError(["roughness"], "is over 5 % of the bore: check the unit")
+    if roughness > min(_ROUGHEST, 0.05 * diameter):
+        raise KeyMistakeError(
+            ["roughness"], f"{roughness * 1e3:g} mm is no clean wall's: check the unit"
+        )
 
 
 def _route(keys: SegmentKeys, files: FileSettings) -> tuple[Array, Array]:

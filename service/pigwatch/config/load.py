@@ -81,6 +81,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
         problem = f"line {line} is not UTF-8; save the file as UTF-8"
     except tomllib.TOMLDecodeError as error:
         problem = f"not valid TOML: {error}"
+        if "table declaration" in problem:
+            problem += '; put a name with spaces or signs in quotes: [segments."Line 7"]'
     raise ConfigError(f"{path}: {problem}")
 
 

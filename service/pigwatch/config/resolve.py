@@ -61,6 +61,7 @@ def _segment(name: str, file: FileKeys, gases: Mapping[str, Gas], calendar: Cale
         pipe=pipe,
         gas=gas,
         gas_is_known=bool(file.gases[keys.gas].composition and not gas.fixed_compressibility),
+        supply_temperature=keys.supply_temperature,
         design=design,
         method=keys.method,
         base=base,

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 
 from pigwatch.config.fields import (
     AirPressure,
+    Bore,
     Duration,
     HeatTransfer,
     Length,
@@ -25,6 +26,16 @@ from pigwatch.hydraulics import COMPONENTS, FLOW_EQUATIONS, FRICTION_LAWS, METHO
 from pigwatch.hydraulics.pipe import GROUND_TEMPERATURE, HEAT_TRANSFER
 
 HOUR, DAY = 3600.0, 86_400.0
+_FORMULAS = {
+    "CH4": "methane",
+    "C1": "methane",
+    "C2": "ethane",
+    "C3": "propane",
+    "CO2": "carbon_dioxide",
+    "H2": "hydrogen",
+    "H2S": "hydrogen_sulfide",
+    "N2": "nitrogen",
+}
 _METHODS = ("transient", *METHODS, *FLOW_EQUATIONS)
 
 
@@ -44,6 +55,12 @@ def _compressibility(value: object) -> object:
     return value
 
 
+def _component(name: str) -> str:
+    if spelled_out := _FORMULAS.get(name.upper()):
+        raise ValueError(f'write "{spelled_out}" for {name}')
+    return one_of(COMPONENTS, "component")(name)
+
+
 def _allowance(value: object) -> object:
     if isinstance(value, str) and value.endswith("%"):
         return float(value[:-1]) / 100
@@ -53,7 +70,7 @@ def _allowance(value: object) -> object:
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 PartOfDay = Annotated[Duration, AfterValidator(_divides_a_day)]
 Share = Annotated[float, BeforeValidator(_allowance), Field(ge=0, lt=1)]
-Component = Annotated[str, AfterValidator(one_of(COMPONENTS, "component"))]
+Component = Annotated[str, AfterValidator(_component)]
 
 
 class GasKeys(Section):
@@ -125,18 +142,19 @@ class TagsKeys(Section):
 
 class BoreKeys(Section):
     at: Length
-    inner_diameter: Length
+    inner_diameter: Bore
     roughness: Roughness | None = None
 
 
 class SegmentKeys(Section):
     gas: str
     length: Length | None = None
-    inner_diameter: Length
+    inner_diameter: Bore
     roughness: Roughness
     profile: RelativePath | None = None
     bore_changes: list[BoreKeys] = Field(default_factory=list)
     ground_temperature: Temperature = GROUND_TEMPERATURE
+    supply_temperature: Temperature | None = None
     heat_transfer: HeatTransfer = HEAT_TRANSFER
     method: Annotated[str, AfterValidator(one_of(_METHODS, "method"))] = "transient"
     friction_law: Annotated[str, AfterValidator(one_of(FRICTION_LAWS, "law"))] = "colebrook"

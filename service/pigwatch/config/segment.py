@@ -107,6 +107,7 @@ class Segment:
     pipe: Pipe
     gas: Gas
     gas_is_known: bool  # by its composition, with Z from GERG-2008
+    supply_temperature: float | None  # where no thermometer says
     design: Design
     method: str
     base: BaseConditions

@@ -102,9 +102,9 @@ def split_quantity(text: object, example: str) -> tuple[float, str]:
     return float(match[1]), match[2]
 
 
-def quantity(text: object, kind: Kind) -> float:
+def quantity(text: object, kind: Kind, example: str | None = None) -> float:
     """The SI value of a quantity such as "600 mm"."""
-    number, name = split_quantity(text, _SI_AND_EXAMPLE[kind][1])
+    number, name = split_quantity(text, example or _SI_AND_EXAMPLE[kind][1])
     return unit(name, kind).to_si(number)
 
 

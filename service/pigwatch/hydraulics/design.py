@@ -11,6 +11,7 @@ from pigwatch.hydraulics.gas import Gas
 from pigwatch.hydraulics.pipe import Pipe
 from pigwatch.hydraulics.quantities import Array, HydraulicsError, Mask, Values, positive
 
+_SURELY_MISDESCRIBED = 1.25  # whatever the meters say, such a design is not this pipe's
 _SURELY_POSSIBLE = 1.1  # an E that errors of meters and friction laws can explain
 _SOVIET_BASE = (101_325.0, 293.15)  # the regime factor's Q is in 10⁶ m³/d at these conditions
 
@@ -70,7 +71,8 @@ def highest_efficiency(
     """The E above which a meter or the configuration is wrong: no pipe beats a smooth one."""
     clean = design_friction_factor(pipe, gas, design, mass_flow, viscosity)
     smooth = friction.colebrook(_wall(pipe, mass_flow, viscosity)._replace(roughness=np.zeros(())))
-    return np.fmax(np.sqrt(clean / _over_pipe(pipe, smooth)), _SURELY_POSSIBLE)
+    of_smooth_pipe = np.sqrt(clean / _over_pipe(pipe, smooth))
+    return np.fmin(np.fmax(of_smooth_pipe, _SURELY_POSSIBLE), _SURELY_MISDESCRIBED)
 
 
 def check_design(pipe: Pipe, design: Design) -> None:

@@ -62,16 +62,15 @@ def advance_temperature(
     """Carry heat in the direction of `flow`, with each cell's flow raised by `flow_shift`.
 
     A node is fed by the cell upstream, with weights that make the steady decay towards the
-    ground's temperature exact however long the cell. An unknown supply is at the ground's.
+    ground's temperature exact however long the cell.
     """
     last, derivatives, ground = len(grid.length), heat.derivatives, heat.surroundings[0]
     transfer = grid.heat_transfer * math.exp(heat.surroundings[1])
     wall = USUAL_WALL * math.exp(heat.surroundings[2])
     first, direction = (last, -1) if flow < 0 else (0, 1)
     if flow:
-        unknown = math.isnan(supply_temperature)
-        line.temperature[first] = ground if unknown else supply_temperature
-        derivatives[first, 0], derivatives[first, 1], derivatives[first, 2] = unknown, 0.0, 0.0
+        line.temperature[first] = supply_temperature
+        derivatives[first, 0] = derivatives[first, 1] = derivatives[first, 2] = 0.0
     for count in range(1 if flow else 0, last + 1):
         node = first + direction * count
         source = node - direction if count else node + direction
@@ -105,9 +104,19 @@ def advance_temperature(
 
 @compiled
 def learn_surroundings(
-    grid: Grid, line: Line, heat: Heat, step: Step, flow: float, measured: float, seconds: float
+    grid: Grid,
+    line: Line,
+    heat: Heat,
+    step: Step,
+    flow: float,
+    supply: float,
+    measured: float,
+    seconds: float,
 ) -> None:
-    """One step of the Kalman filter, given the temperature `measured` at the far end."""
+    """One step of the Kalman filter, given the temperature `measured` at the far end.
+
+    While the `supply`'s is unknown, its swings would be put down to U and the wall.
+    """
     covariance = heat.covariance
     for which in range(3):
         room = max(_FIRST_DEVIATION[which] ** 2 - covariance[which, which], 0.0)
@@ -115,7 +124,8 @@ def learn_surroundings(
     if math.isnan(measured) or abs(flow) < _SWEPT * line.density[0] * grid.area[0]:
         return
     far = len(grid.length) if flow > 0 else 0
-    slopes = heat.derivatives[far, 0], heat.derivatives[far, 1], heat.derivatives[far, 2]
+    there, known = heat.derivatives[far], not math.isnan(supply)
+    slopes = there[0], there[1] * known, there[2] * known
     gains = _times(covariance, slopes)
     variance = _MISS_VARIANCE + _dot(gains, slopes)
     largest = _LARGEST_MISS * math.sqrt(variance)

@@ -72,6 +72,7 @@ class Measured(NamedTuple):
     inlet_temperature: Array
     outlet_temperature: Array
     branch_flows: Array  # a row for each branch, positive inwards
+    assumed_supply_temperature: float
 
 
 class State(NamedTuple):
@@ -140,8 +141,10 @@ def _track(
         if not solved:
             tracker.idle, predicted.efficiency = math.inf, math.nan
             continue
-        far_end = measured.outlet_temperature if flow > 0 else measured.inlet_temperature
-        learn_surroundings(grid, line, heat, step, flow, far_end[now], elapsed)
+        near, far = measured.inlet_temperature[now], measured.outlet_temperature[now]
+        if flow < 0:
+            near, far = far, near
+        learn_surroundings(grid, line, heat, step, flow, near, far, elapsed)
         tracker.idle = 0.0
         tracker.settling = _settling_time(grid, step) if restart else tracker.settling - seconds
         predicted.settling = tracker.settling
@@ -215,11 +218,11 @@ def _follow_meters(
 def _supply_temperature(
     tracker: Record, measured: Measured, now: int, flow: float, seconds: float
 ) -> float:
-    """As measured, or else as usual at that end. NaN if it has never been measured."""
+    """As measured, or else as usual at that end, or else as assumed."""
     usual, end = tracker.supply_temperature, 0 if flow > 0 else 1
     supply: float = (measured.inlet_temperature if flow > 0 else measured.outlet_temperature)[now]
     if math.isnan(supply) or not flow:
-        return float(usual[end])
+        return measured.assumed_supply_temperature if math.isnan(usual[end]) else float(usual[end])
     if math.isnan(usual[end]):
         usual[end] = supply
     usual[end] += seconds / _SUPPLY_MEMORY * (supply - usual[end])

@@ -81,7 +81,7 @@ def _outlook(situation: Situation, display: Display) -> str:
     forecast_ms = situation.latest["due_forecast_ms"]
     if forecast_ms is None:
         return ""
-    if forecast_ms < situation.now_ms:
+    if forecast_ms < situation.now_ms - DAY_MS:
         return f", and was expected to reach it around {display.date(forecast_ms)}"
     return f", and should reach it around {display.date(forecast_ms)}"
 
@@ -130,7 +130,19 @@ def _caveats(situation: Situation, display: Display) -> Iterator[str]:
         offset = quantity(abs(latest["gauge_offset"]), display.units.pressure_difference)
         sense = "high" if latest["gauge_offset"] > 0 else "low"
         yield f"a pressure gauge is drifting (the outlet reads {offset} {sense} against the inlet)"
+    yield from _doubts_of_the_description(situation)
+    if situation.last_valid and situation.last_valid["note"]:
+        yield situation.last_valid["note"]
     if latest["quality"] == Quality.OK:
         for tag, fault in json.loads(latest["faults"] or "{}").items():
             if fault != Quality.METER_IMBALANCE:
                 yield f"{tag} is not believed ({Quality(fault).meaning})"
+
+
+def _doubts_of_the_description(situation: Situation) -> Iterator[str]:
+    """A line that has been wrong from its first reading is more likely misdescribed than faulty."""
+    latest = situation.latest
+    if not situation.last_valid and latest["quality"] != Quality.MISSING_DATA:
+        yield "as it has never been answered, check its units and bore first (pigwatch check)"
+    elif latest["pigging_due"] and (latest["baseline"] or 1) < (latest["threshold"] or 0):
+        yield "it has never been seen clean, so check its bore, roughness and units first"
