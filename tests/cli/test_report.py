@@ -4,6 +4,7 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
+from rich.console import Console
 from typer.testing import CliRunner
 
 from pigwatch.cli import app
@@ -77,3 +78,27 @@ def test_a_failed_report_leaves_an_earlier_file_alone(analysed, tmp_path, monkey
 def test_a_file_that_cannot_be_written_is_named(imported, tmp_path):
     with pytest.raises(PigwatchError, match=r"cannot write .*nowhere"):
         pigwatch(imported, "report", "status", "--output", tmp_path / "nowhere" / "a.csv")
+
+
+def test_an_ending_that_names_no_format_is_refused(imported, tmp_path):
+    with pytest.raises(PigwatchError, match=r"cannot write a \.pdf file"):
+        pigwatch(imported, "report", "-o", tmp_path / "status.pdf")
+    assert not (tmp_path / "status.pdf").exists()
+
+
+def test_a_run_logged_now_is_reported_at_the_present_time(imported):
+    before = pd.Timestamp.now("UTC").floor("s")
+    pigwatch(imported, "log-pig-run", "north", "now")
+    runs = pd.read_csv(io.StringIO(pigwatch(imported, "report", "pig-runs", "--format=csv").stdout))
+    assert before <= pd.Timestamp(runs["time"].item()) <= pd.Timestamp.now("UTC")
+
+
+def test_a_terminal_gets_each_reason_wrapped_under_its_segment(analysed, monkeypatch):
+    screen = io.StringIO()
+    terminal = Console(file=screen, force_terminal=True, color_system=None, width=40, height=24)
+    monkeypatch.setattr("pigwatch.cli.report.output", terminal)
+    pigwatch(analysed, "report")
+    name, *reason = screen.getvalue().split("\n\n")[1].splitlines()
+    assert name == "north"
+    assert len(reason) > 1
+    assert all(text.startswith("  ") and len(text) <= 40 for text in reason)

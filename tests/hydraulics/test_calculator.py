@@ -197,3 +197,9 @@ def test_a_formula_outside_its_range_warns(pipe, change, text):
 def test_an_ordinary_line_gets_no_warning(method):
     known = {"inlet_pressure": 60e5, "inlet_temperature": 290, "mass_flow": 80, "method": method}
     assert outlet_pressure(LEVEL, GAS, **known).warnings == {}
+
+
+def test_a_flow_per_hour_taken_for_one_per_second_gives_an_impossible_efficiency():
+    with pytest.warns(RangeWarning, match="impossible"):
+        found = efficiency(LEVEL, GAS, **MEASURED | {"mass_flow": 100 / 3600})
+    assert found.efficiency < 0.01

@@ -11,6 +11,7 @@ from pigwatch.analysis.results import Quality
 from pigwatch.analysis.series import ENOUGH, Series
 from pigwatch.analysis.slots import Objects
 from pigwatch.config import Segment
+from pigwatch.hydraulics.calculator import LOWEST_EFFICIENCY
 from pigwatch.hydraulics.design import highest_efficiency
 from pigwatch.hydraulics.quantities import Array, Mask
 from pigwatch.hydraulics.stream import Ends
@@ -18,7 +19,6 @@ from pigwatch.hydraulics.stream import Ends
 _NO_FLOW, _LOW_FLOW = 0.1, 0.3  # m/s
 _LEAST_DROP = 7.0  # times the gauges' accuracy, which then leaves E good to 7 %
 _MOST_NOISE = 0.03
-_LOWEST_EFFICIENCY = 0.2
 
 
 class Verdicts:
@@ -75,7 +75,7 @@ class Verdicts:
         self._refuse(drop < _LEAST_DROP * accuracy, Quality.LOW_DROP, *GAUGES)
 
     def check_efficiency(self, efficiency: Array) -> None:
-        possible = (efficiency >= _LOWEST_EFFICIENCY) & (efficiency <= self._highest)
+        possible = (efficiency >= LOWEST_EFFICIENCY) & (efficiency <= self._highest)
         self._refuse(~possible, Quality.IMPOSSIBLE_EFFICIENCY, *GAUGES, *self._meters)
 
     def check_balance(self, balance: Balance) -> None:
@@ -86,7 +86,7 @@ class Verdicts:
         self._refuse(self._model.noise > _MOST_NOISE, Quality.UNSTEADY, *self._meters)
 
     def is_possible(self, window: int, efficiency: float) -> bool:
-        return bool(_LOWEST_EFFICIENCY <= efficiency <= self._highest[window])
+        return bool(LOWEST_EFFICIENCY <= efficiency <= self._highest[window])
 
     def at_rest(self) -> Mask:
         """Windows with so little friction that the gauges' difference should be the static head."""

@@ -1,5 +1,7 @@
 """The `pigwatch` command. Commands import what they use when they run, so start-up is quick."""
 
+from typing import Annotated
+
 import typer
 
 from pigwatch.cli import analyze, calc, demo, importing, report, serve, setup
@@ -23,8 +25,21 @@ app.command()(analyze.log_pig_run)
 app.add_typer(calc.app, name="calc")
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"pigwatch {version('pigwatch')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _pigwatch() -> None:
+def _pigwatch(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
     pass
 
 

@@ -71,7 +71,7 @@ def log_pig_run(
     segment: Annotated[str, typer.Argument(help="The segment's name.")],
     time: Annotated[
         str,
-        typer.Argument(help="When the pig arrived; in the configured time zone if no offset."),
+        typer.Argument(help="When the pig arrived, or now; local time if it has no offset."),
     ],
     note: Annotated[str, typer.Option(help="The kind of pig, or what it brought out.")] = "",
     remove: Annotated[
@@ -85,10 +85,11 @@ def log_pig_run(
     from pigwatch.jobs import pig_runs
     from pigwatch.store import Store
     from pigwatch.tables import parse_time
-    from pigwatch.times import from_ms
+    from pigwatch.times import from_ms, now_ms
 
     fleet = load_config(config)
-    time_ms = parse_time(time, fleet.timezone)
+    # Whole seconds, so that the time can be typed again for --remove.
+    time_ms = now_ms() // 1000 * 1000 if time.lower() == "now" else parse_time(time, fleet.timezone)
     with Store.open(database_url(config, db)) as store:
         if remove:
             pig_runs.remove_pig_run(store, pig_runs.logged_at(store, fleet, segment, time_ms).id)

@@ -15,7 +15,6 @@ import typer
 
 from pigwatch.cli.options import database_url, messages, output
 from pigwatch.cli.serve import DEFAULT_PORT, PortOption, start_logging
-from pigwatch.errors import PigwatchError
 
 _STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
@@ -31,11 +30,7 @@ def demo(
     with _scratch_folder() as folder:
         from pigwatch.web.server import listen
 
-        try:
-            listener = listen("127.0.0.1", port)
-        except PigwatchError as error:
-            raise PigwatchError(f"{error}; choose another port with --port") from None
-        with listener:
+        with listen("127.0.0.1", port) as listener:
             _run(folder, listener)
 
 

@@ -37,7 +37,7 @@ def _setting(metavar: str, explanation: str) -> Any:
 def import_files(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="CSV, TSV (maybe gzipped), xlsx or Parquet."),
+        typer.Argument(metavar="FILE", help="CSV, TSV (maybe gzipped), xlsx or Parquet."),
     ],
     config: ConfigOption = DEFAULT_CONFIG,
     db: DatabaseOption = None,

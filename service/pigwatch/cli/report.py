@@ -68,7 +68,15 @@ def report(
 
 def _format_of(path: Path | None) -> Format:
     ending = path.suffix.lower().removeprefix(".") if path else ""
-    return next((format for format in Format if format == ending), Format.TABLE)
+    if ending in ("", "txt"):
+        return Format.TABLE
+    try:
+        return Format(ending)
+    except ValueError:
+        raise PigwatchError(
+            f"cannot write a .{ending} file: end its name in .csv, .json, .xlsx, .html or .txt, "
+            "or give --format"
+        ) from None
 
 
 @contextmanager

@@ -24,10 +24,8 @@ from pigwatch.hydraulics.roots import solve_flow, solve_outlet_pressure
 from pigwatch.hydraulics.steady import Model, Solution, measure
 from pigwatch.hydraulics.stream import Ends
 
-IMPOSSIBLE_EFFICIENCY = (
-    "an impossible efficiency, with less friction than a smooth pipe: check the meters, the units "
-    "and the pipe"
-)
+IMPOSSIBLE_EFFICIENCY = "an impossible efficiency: check the meters, the units and the pipe"
+LOWEST_EFFICIENCY = 0.2
 _EFFICIENCY_MISTYPED_ABOVE = 10.0
 _CHOKED = "the line is choked: the gas would have to reach the speed of sound"
 _NO_GAS = f"no steady flow fits these pressures and temperatures ({TABLE_RANGE})"
@@ -191,7 +189,7 @@ def _is_impossible(model: Model, solution: Solution[Array]) -> Mask:
     pipe, mass_flow = model.pipe, np.abs(solution.mass_flow)
     viscosity = 4 * mass_flow / (np.pi * pipe.equivalent_diameter * solution.reynolds_number)
     highest = highest_efficiency(pipe, model.gas, model.design, mass_flow, viscosity)
-    return solution.efficiency > highest
+    return (solution.efficiency < LOWEST_EFFICIENCY) | (solution.efficiency > highest)
 
 
 def _why_unmeasured(model: Model, failed: Ends) -> str:

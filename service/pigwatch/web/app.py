@@ -44,6 +44,7 @@ def create_app(
 
     monitor = Monitor(live_config, store, background)
     app.get("/healthz", tags=["Health"])(monitor.healthz)
+    app.head("/healthz", include_in_schema=False)(monitor.healthz)
     app.get("/metrics", tags=["Health"], dependencies=READERS, response_class=PlainTextResponse)(
         monitor.metrics
     )

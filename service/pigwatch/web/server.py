@@ -1,5 +1,6 @@
 """The running service: the schedule, the sources and the web server, started and stopped as one."""
 
+import errno
 import gc
 import logging
 import os
@@ -37,6 +38,8 @@ def listen(host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError) as error:
         number = getattr(error, "errno", None) or 0
         reason = os.strerror(number) if number > 0 else "no such host"
+        if number in (errno.EADDRINUSE, errno.EACCES):
+            reason += "; choose another port with --port"
         raise PigwatchError(f"cannot listen on {host}, port {port}: {reason}") from None
     # asyncio sets this only on sockets of its own making; without it small answers wait 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

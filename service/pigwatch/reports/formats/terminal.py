@@ -1,5 +1,6 @@
 """A table for a terminal. Cells are padded, never wrapped or cut: a cut number would mislead."""
 
+import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len
@@ -10,6 +11,7 @@ from pigwatch.config import Config
 from pigwatch.reports.columns import Column, Kind, Row, Table
 from pigwatch.reports.display import Display
 
+_PROSE_WIDTH = 100
 _STYLES = {"alarm": "bold red", "warning": "yellow", "unknown": "magenta", "normal": ""}
 
 
@@ -24,8 +26,18 @@ def print_table(table: Table, config: Config, console: Console) -> None:
     if reasons := [row for row in rows if "reason" in row]:
         console.print()
     for row in reasons:
-        name = (_printable(row["segment"]), "bold")
-        console.print(Text.assemble(name, "  ", _printable(row["reason"])), soft_wrap=True)
+        _print_reason(row, console)
+
+
+def _print_reason(row: Row, console: Console) -> None:
+    name, reason = Text(_printable(row["segment"]), "bold"), _printable(row["reason"])
+    if not console.is_terminal:  # one line a segment, for grep
+        console.print(Text.assemble(name, "  ", reason), soft_wrap=True)
+        return
+    lines = textwrap.wrap(
+        reason, min(console.width, _PROSE_WIDTH) - 2, break_long_words=False, break_on_hyphens=False
+    )
+    console.print(name, *(Text(f"  {line}") for line in lines), "", sep="\n", soft_wrap=True)
 
 
 def _caption(table: Table, config: Config) -> str:
