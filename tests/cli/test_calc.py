@@ -173,3 +173,9 @@ def test_the_profile_table_shows_the_summit_and_csv_every_point(calc):
 def test_a_mistake_is_refused_with_its_cause(calc, line, message):
     with pytest.raises(PigwatchError, match=message):
         calc(line)
+
+
+def test_the_profile_table_keeps_to_gauge_pressure(calc):
+    shown = calc('profile [hill] --inlet-pressure "80 barg" --flow "60 kg/s"').stdout
+    points = shown.split("Along the line")[1]
+    assert ("barg" in points, "80.00" in points, "bara" in points) == (True, True, False)

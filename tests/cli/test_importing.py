@@ -86,3 +86,15 @@ def test_pig_runs_are_shown_by_a_dry_run_and_logged_by_a_real_one(run):
 def test_a_pipe_is_read_like_a_file(tmp_path):
     config = import_config(tmp_path).path
     assert "2 new" in run_pigwatch("import", "-", "--config", config, input=CSV).stderr
+
+
+def test_a_tag_that_differs_by_punctuation_is_suggested_though_others_match(run):
+    result = run(march="time,P1,P-2\n2025-03-14 06:00,70.5,60.5\n")
+    assert '"P-2": did you mean "P2"?' in result.stderr
+
+
+@pytest.mark.parametrize("flags", [(), ("--dry-run",)])
+def test_a_log_of_pig_runs_taken_for_readings_is_told_of_the_flag(run, tmp_path, flags):
+    segment = next(iter(import_config(tmp_path).segments))
+    result = run(*flags, log=f"segment,time,note\n{segment},2025-03-14 06:00,foam\n")
+    assert "import it with --pig-runs" in result.stderr

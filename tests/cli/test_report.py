@@ -102,3 +102,22 @@ def test_a_terminal_gets_each_reason_wrapped_under_its_segment(analysed, monkeyp
     assert name == "north"
     assert len(reason) > 1
     assert all(text.startswith("  ") and len(text) <= 40 for text in reason)
+
+
+@pytest.mark.parametrize("width", [80, 120])
+@pytest.mark.parametrize("kind", ["status", "windows", "summary"])
+def test_a_table_fits_the_terminal_with_every_figure_whole(analysed, monkeypatch, kind, width):
+    whole = pigwatch(analysed, "report", kind).stdout
+    screen = io.StringIO()
+    terminal = Console(file=screen, force_terminal=True, color_system=None, width=width, height=24)
+    monkeypatch.setattr("pigwatch.cli.report.output", terminal)
+    pigwatch(analysed, "report", kind)
+    lines = screen.getvalue().splitlines()
+    assert max(map(len, lines)) <= width
+    assert set(lines[2].split()) <= set(whole.splitlines()[2].split())
+
+
+def test_making_a_new_database_is_mentioned_once(line, tmp_path):
+    config, _ = line.write(tmp_path)
+    assert "a new, empty one" in pigwatch(config, "report").stderr
+    assert "a new, empty one" not in pigwatch(config, "report").stderr

@@ -72,3 +72,7 @@ def test_with_a_read_token_any_name_will_do(tmp_path, store):
     client = client_for(write_config(tmp_path), store, Access("to-read"))
     headers = bearer("to-read") | {"Host": "pigwatch:8000"}
     assert client.get("/metrics", headers=headers).status_code == 200
+
+
+def test_a_health_check_may_ask_for_the_head_alone(client):
+    assert client.head("/healthz").status_code == client.get("/healthz").status_code

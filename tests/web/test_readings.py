@@ -142,3 +142,9 @@ def test_an_unusable_request_is_refused_with_its_cause(client, options, status, 
 def test_a_tag_that_is_not_text_is_reported_like_any_other(client):
     answer = client.post(PATH, content=json.dumps([reading(tag="\ud800")]), headers=JSON)
     assert (answer.status_code, len(answer.json()["failures"])) == (422, 1)
+
+
+def test_a_doubt_about_a_posted_file_names_the_parameter_and_no_flag(client):
+    answer = client.post(PATH, content="time,PT-101\n03/04/2025 12:00,68.4\n", headers=CSV)
+    assert "the parameter date_order" in answer.json()["detail"]
+    assert "--" not in answer.json()["detail"]

@@ -11,6 +11,7 @@ from pigwatch.errors import PigwatchError
 app = typer.Typer(
     help="Which gas pipeline segments need a cleaning pig, when, and how sure are we?",
     no_args_is_help=True,
+    rich_markup_mode=None,  # the boxed help shows Python types and breaks words
     add_completion=False,
     pretty_exceptions_enable=False,
 )

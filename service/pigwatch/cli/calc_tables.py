@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -80,11 +79,11 @@ def _cell(styles: Styles, name: str, record: Record) -> str:
 
 def _print_points(profile: Profile, units: DisplayUnits) -> None:
     """Evenly spaced points, with the highest and the lowest among them."""
-    absolute = replace(units.pressure_difference, name=f"{units.pressure_difference.name}a")
+    pressure = units.inlet_pressure
     shown_in = {
         "distance": (units.distance, 2),
         "elevation": (units.elevation, 0),
-        "pressure": (absolute, max(0, round(math.log10(absolute.scale)) - 3)),
+        "pressure": (pressure, max(0, round(math.log10(pressure.scale)) - 3)),
         "temperature": (units.temperature, 1),
         "velocity": (units.velocity, 2),
         "density": (Unit("kg/m3"), 2),

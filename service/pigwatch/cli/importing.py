@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,6 +19,7 @@ from pigwatch.cli.options import (
     output,
 )
 from pigwatch.errors import PigwatchError
+from pigwatch.reports.formats.fitting import GAP, left_out, mention
 
 if TYPE_CHECKING:
     from pigwatch.config import Config
@@ -132,13 +133,28 @@ def _take_readings(
     store: "Store | None", config: "Config", path: Path, name: str, options: "FileOptions"
 ) -> None:
     from pigwatch.jobs.intake import import_file
+    from pigwatch.tables import TableError
 
-    if store is None:
-        _preview(config, path, name, options)
-        return
-    with _progress_bar(name) as on_progress:
-        tally = import_file(store, config, path, options, on_progress)
-    _report(name, tally)
+    try:
+        if store is None:
+            tally = _preview(config, path, name, options)
+        else:
+            with _progress_bar(name) as on_progress:
+                tally = import_file(store, config, path, options, on_progress)
+            _report(name, tally)
+    except TableError:
+        _suggest_pig_runs(config, path, name, options)
+        raise
+    if tally.last_ms is None:
+        _suggest_pig_runs(config, path, name, options)
+
+
+def _suggest_pig_runs(config: "Config", path: Path, name: str, options: "FileOptions") -> None:
+    from pigwatch.jobs.intake import read_pig_run_log
+
+    with suppress(PigwatchError):
+        if read_pig_run_log(path, config, options):
+            messages.print(f"{name} looks like a log of pig runs: import it with --pig-runs.")
 
 
 def _take_pig_runs(
@@ -156,7 +172,7 @@ def _take_pig_runs(
     _print_table(("Segment", "Time", "Note"), rows)
 
 
-def _preview(config: "Config", path: Path, name: str, options: "FileOptions") -> None:
+def _preview(config: "Config", path: Path, name: str, options: "FileOptions") -> "Tally":
     from pigwatch.ingest.files.description import TAG_HEADINGS, summarize_tags, tag_rows
     from pigwatch.ingest.files.export import Export
 
@@ -171,13 +187,23 @@ def _preview(config: "Config", path: Path, name: str, options: "FileOptions") ->
     ]
     output.print("\n".join(lines), soft_wrap=True)
     _print_table(TAG_HEADINGS, tag_rows(tags, export.units, config.timezone))
+    return export.tally
 
 
 def _print_table(headings: tuple[str, ...], rows: "list[Any]") -> None:
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (headings, *rows)]
-    if rows:
-        output.print("", *lines, "", sep="\n", soft_wrap=True)
+    if not rows:
+        return
+    columns = {column[0]: column for column in zip(headings, *rows, strict=True)}
+    widths = {heading: max(map(len, column)) for heading, column in columns.items()}
+    dropped = left_out(widths, ("Last", "Bad", "Readings"), output)
+    padded = [
+        [cell.ljust(widths[heading]) for cell in column]
+        for heading, column in columns.items()
+        if heading not in dropped
+    ]
+    lines = (GAP.join(cells).rstrip() for cells in zip(*padded, strict=True))
+    output.print("", *lines, "", sep="\n", soft_wrap=True)
+    mention(dropped, output)
 
 
 def _report(name: str, tally: "Tally") -> None:

@@ -57,6 +57,8 @@ def report(
     config = load_config(config_path)
     selection = Selection.parse(config, segment or (), start, end, period)
     with Store.open(database_url(config_path, db)) as store:
+        if store.is_new:
+            messages.print(f"There was no database at {store}, so a new, empty one was made.")
         if format is Format.TABLE and path is None:
             print_table(readable_table(store, kind, selection), config, output)
         else:

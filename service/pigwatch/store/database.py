@@ -14,6 +14,7 @@ from pigwatch.store import schema
 from pigwatch.store.backend import Backend
 from pigwatch.store.errors import DatabaseUnavailableError, StoreError
 from pigwatch.store.models import installation
+from pigwatch.store.sqlite import SQLite
 
 # How long a writer waits for another on SQLite: enough for an import of 100 million readings.
 PATIENCE_SECONDS = 900.0
@@ -31,6 +32,7 @@ class Store:
         parsed = _parse(url)
         self.backend = _backend(parsed)
         self.url = self.backend.engine.url.render_as_string(hide_password=False)
+        self.is_new = isinstance(self.backend, SQLite) and not self.backend.path.exists()
         self._name = _without_secrets(parsed)
         self._schema_is_current = False
         self._impatient = threading.Event()
@@ -215,8 +217,6 @@ def _without_secrets(url: URL) -> str:
 def _backend(url: URL) -> Backend:
     match url.get_backend_name():
         case "sqlite":
-            from pigwatch.store.sqlite import SQLite
-
             return SQLite(url)
         case "postgresql" | "postgres":
             from pigwatch.store.postgresql import PostgreSQL

@@ -1,5 +1,6 @@
 """The API for posting readings."""
 
+import re
 from functools import partial
 from typing import Annotated, Any, Self
 
@@ -16,6 +17,7 @@ from pigwatch.ingest.tags import TagIndex
 from pigwatch.ingest.tally import Tally
 from pigwatch.jobs.intake import import_file, store_items
 from pigwatch.store import Store
+from pigwatch.tables import TableError
 from pigwatch.web.bodies import READINGS_PATH, is_json, media_type, unpacked_json
 from pigwatch.web.dependencies import CurrentConfig, CurrentStore
 
@@ -23,6 +25,7 @@ router = APIRouter(tags=["Readings"])
 
 # What a form can send. curl sends the first unless told otherwise, and drops the line ends.
 _FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data", "")
+_FLAG = re.compile(r"(?<!\S)--([a-z-]+)")
 _MOST_FAILURES_LISTED = 10_000
 
 _ITEM = {
@@ -135,4 +138,13 @@ def _store_file(
     store: Store, config: Config, body: bytes, hints: Hints
 ) -> tuple[Tally, list[Failure]]:
     options = FileOptions(hints.over(config.files), hints.tag, hints.sheet)
-    return import_file(store, config, body, options), []
+    try:
+        return import_file(store, config, body, options), []
+    except TableError as error:
+        raise type(error)(_FLAG.sub(_as_parameter, str(error))) from None
+
+
+def _as_parameter(flag: re.Match[str]) -> str:
+    """What a command takes as --date-order, a request takes as date_order."""
+    name = flag[1].replace("-", "_")
+    return f"the parameter {name}" if name in Hints.model_fields else flag[0]

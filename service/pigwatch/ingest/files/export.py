@@ -59,6 +59,15 @@ class Export:
             self.description += describe(cells)
         if not count:
             self._explain_no_readings()
+        else:
+            self._note_near_misses()
+
+    def _note_near_misses(self) -> None:
+        """Only punctuation may differ: PT-202 is another gauge, not PT-201 mistyped."""
+        configured = {_unpunctuated(name): name for name in self._tags.names}
+        for name in self.tally.unknown_tags:
+            if meant := configured.get(_unpunctuated(name)):
+                self.tally.note(f"{quoted(name)}: did you mean {quoted(meant)}?")
 
     def _tables(self) -> Iterator[Cells]:
         """Each sheet that holds readings. Others are noted, unless none is left."""
@@ -111,3 +120,7 @@ class Export:
 
 def _ignore(_: float) -> None:
     pass
+
+
+def _unpunctuated(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))

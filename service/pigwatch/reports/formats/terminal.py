@@ -10,19 +10,37 @@ from rich.text import Text
 from pigwatch.config import Config
 from pigwatch.reports.columns import Column, Kind, Row, Table
 from pigwatch.reports.display import Display
+from pigwatch.reports.formats.fitting import GAP, left_out, mention
 
+# The headings of the columns that a narrow terminal does without, the least important first.
+_EXPENDABLE = (
+    "Steady E",
+    "Design λ",
+    "Forecast",
+    "λ",
+    "Flow",
+    "Tag",
+    "Extra power",
+    "Extra drop",
+    "Min",
+    "Max",
+    "Trend",
+)
 _PROSE_WIDTH = 100
 _STYLES = {"alarm": "bold red", "warning": "yellow", "unknown": "magenta", "normal": ""}
 
 
 def print_table(table: Table, config: Config, console: Console) -> None:
     columns, rows = table.shown_columns, list(table.rows)
-    headings = [Text(column.heading or "", "bold") for column in columns]
-    lines = [headings, *(_cells(columns, row, config) for row in rows)]
+    headings = [column.heading or "" for column in columns]
+    lines = [[Text(heading, "bold") for heading in headings]]
+    lines += (_cells(columns, row, config) for row in rows)
     widths = [max(cell_len(cell.plain) for cell in cells) for cells in zip(*lines, strict=True)]
     console.print(Text(_printable(_caption(table, config)), "italic"), soft_wrap=True)
+    dropped = left_out(dict(zip(headings, widths, strict=True)), _EXPENDABLE, console)
     for cells in lines:
-        console.print(_line(columns, cells, widths), soft_wrap=True)
+        console.print(_line(columns, cells, widths, dropped), soft_wrap=True)
+    mention(dropped, console)
     if reasons := [row for row in rows if "reason" in row]:
         console.print()
     for row in reasons:
@@ -56,10 +74,15 @@ def _cells(columns: Sequence[Column], row: Row, config: Config) -> list[Text]:
     ]
 
 
-def _line(columns: Sequence[Column], cells: Sequence[Text], widths: Sequence[int]) -> Text:
+def _line(
+    columns: Sequence[Column], cells: Sequence[Text], widths: Sequence[int], dropped: Sequence[str]
+) -> Text:
+    kept = []
     for column, cell, width in zip(columns, cells, widths, strict=True):
-        cell.align("right" if column.kind.is_number else "left", width)
-    line = Text("  ").join(cells)
+        if column.heading not in dropped:
+            cell.align("right" if column.kind.is_number else "left", width)
+            kept.append(cell)
+    line = Text(GAP).join(kept)
     line.rstrip()
     return line
 
