@@ -74,13 +74,18 @@ def test_an_unchanged_import_leaves_an_idle_tick_of_two_queries(analysed, fleet)
     assert [query.split()[0] for query in queries] == ["SELECT", "SELECT"]
 
 
-def test_an_hourly_tick_analyses_an_hour_or_two_not_the_history(store, fleet):
+@pytest.mark.parametrize(
+    ("keys", "hours"), [("", 1), (' period = "5 min", stamped_at = "end",', 2)]
+)
+def test_an_hourly_tick_analyses_an_hour_or_two_not_the_history(store, fleet, keys, hours):
+    # A reading on the hour that sums up a period belongs to the hour before.
+    fleet.edit('"north.FT-201",', f'"north.FT-201",{keys}')
     live_from_ms = fleet.end_ms - 8 * HOUR_MS
     write_readings(store, [fleet.between(fleet.start_ms, live_from_ms)])
     analyze_fleet(store, fleet.config)
     for hour_ms in range(live_from_ms, fleet.end_ms, HOUR_MS):
         write_readings(store, [fleet.between(hour_ms, hour_ms + HOUR_MS)])
-        assert analyze_fleet(store, fleet.config, now_ms=hour_ms + HOUR_MS).windows == 2
+        assert analyze_fleet(store, fleet.config, now_ms=hour_ms + HOUR_MS).windows == hours
     assert_same_windows(stored_windows(store), fleet.undisturbed())
 
 

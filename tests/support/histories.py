@@ -85,6 +85,8 @@ def hourly(start_ms, efficiencies, **columns):
 def save(store, segment, windows):
     """Append the windows to the segment's history, as its analysis would."""
     with work.claim(store, segment.name) as lock:
-        resumed = work.resume(lock, segment.name, fingerprint(segment), segment.tag_names)
+        resumed = work.resume(
+            lock, segment.name, fingerprint(segment), segment.tag_names, segment.look_back_ms
+        )
         results.save_stride(lock, resumed.segment_id, windows, b"")
         results.publish(lock, resumed.segment_id, now_ms(), lambda _: ())

@@ -131,6 +131,11 @@ class Segment:
         return math.pi / 4 * self.pipe.equivalent_diameter**2
 
     @property
+    def look_back_ms(self) -> int:
+        """A reading on a boundary changes the window before it only if it sums up a period."""
+        return int(any(tag.stamped_at_end for tag in self.tags.values()))
+
+    @property
     def stale_after_ms(self) -> int:
         """How old the newest data may be before the segment's state is no longer current."""
         return 2 * self.window_ms + HOUR_MS

@@ -78,8 +78,9 @@ def _backlog(
     if start_ms is None or progress.fingerprint != fingerprint(segment):
         start_ms = strides.history_start(segment, extent, progress.sealed_ms)
     end_ms = strides.history_end(segment, extent, now_ms)
-    if progress.changed_from_ms is not None and progress.changed_from_ms <= start_ms:
-        start_ms, outdated = max(progress.changed_from_ms, extent.first_ms), True
+    changed_from_ms = progress.changed_from_ms
+    if changed_from_ms is not None and changed_from_ms - segment.look_back_ms < start_ms:
+        start_ms, outdated = max(changed_from_ms, extent.first_ms), True
     if outdated or progress.catching_up or start_ms < end_ms:
         return max(end_ms - start_ms, 0) // segment.window_ms
     return None

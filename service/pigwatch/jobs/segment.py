@@ -55,7 +55,9 @@ def run_task(store: Store, task: Task, should_stop: Callable[[], bool] = lambda:
 
 def _catch_up(lock: Lock, task: Task, should_stop: Callable[[], bool]) -> int:
     store, segment = lock.store, task.segment
-    resumed = work.resume(lock, segment.name, fingerprint(segment), segment.tag_names)
+    resumed = work.resume(
+        lock, segment.name, fingerprint(segment), segment.tag_names, segment.look_back_ms
+    )
     _warn_of_sealed_change(segment, resumed.before)
     runs_ms = [run.time_ms for run in logged_runs(store, segment.name)]
     checkpoint, windows = resumed.checkpoint, 0

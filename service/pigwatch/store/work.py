@@ -94,7 +94,9 @@ def claim(store: Store, segment: str) -> AbstractContextManager[Lock | None]:
     return store.lock(f"segment:{segment}")
 
 
-def resume(lock: Lock, segment: str, fingerprint: str, tag_names: Collection[str]) -> Resumption:
+def resume(
+    lock: Lock, segment: str, fingerprint: str, tag_names: Collection[str], look_back_ms: int
+) -> Resumption:
     """Void the checkpoints that changes have overtaken, and return the newest that is left."""
     with lock.writing() as connection:
         segment_id = provide_ids(lock.store, connection, segments, [segment])[segment]
@@ -103,10 +105,11 @@ def resume(lock: Lock, segment: str, fingerprint: str, tag_names: Collection[str
         if before.fingerprint != fingerprint:
             connection.execute(own)
             _follow_tags(connection, segment_id, tag_names)
-        elif (void_from_ms := before.changed_from_ms) is not None:
+        elif before.changed_from_ms is not None:
+            holds_to_ms = before.changed_from_ms - look_back_ms
             if before.sealed_ms is not None:
-                void_from_ms = max(void_from_ms, before.sealed_ms + 1)
-            connection.execute(own.where(checkpoints.c.time_ms >= void_from_ms))
+                holds_to_ms = max(holds_to_ms, before.sealed_ms)
+            connection.execute(own.where(checkpoints.c.time_ms > holds_to_ms))
         newest = connection.execute(_NEWEST_CHECKPOINT, {"segment": segment_id}).first()
         time_ms, checkpoint = newest or (None, None)
         connection.execute(
