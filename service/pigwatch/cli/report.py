@@ -41,7 +41,7 @@ def report(
     config_path: ConfigOption = DEFAULT_CONFIG,
     db: DatabaseOption = None,
 ) -> None:
-    """Show the fleet's status, or its history: windows, summaries, pig runs or periods due."""
+    """Show the fleet's status or its history."""
     from pigwatch.config import load_config
     from pigwatch.jobs.cycle import pending_segments
     from pigwatch.reports.catalog import Selection, readable_table

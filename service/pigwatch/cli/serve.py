@@ -30,7 +30,10 @@ def serve(
         typer.Option(metavar="NAME", help="A host name to answer to when there is no read token."),
     ] = None,
 ) -> None:
-    """Keep results up to date, run the sources, and serve the pages, the API and /metrics."""
+    """Keep results up to date, and serve them.
+
+    Runs the schedule and the sources, and serves the pages, the API and /metrics.
+    """
     from pigwatch.config import LiveConfig
     from pigwatch.store import DatabaseUnavailableError, Store
     from pigwatch.web import server

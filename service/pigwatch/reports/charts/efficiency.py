@@ -81,7 +81,7 @@ def _horizon_ms(status: Row, start_ms: float, end_ms: float) -> float:
 
 def _extremes(drawn: dict[str, Floats]) -> tuple[float, float]:
     """Every E and threshold is in view, but a few very wide intervals run off the edge."""
-    band = np.nanpercentile([drawn["efficiency_low"], drawn["efficiency_high"]], [5, 95])
+    band = np.nanpercentile([drawn["efficiency_low"], drawn["efficiency_high"]], [1, 99])
     levels = np.concatenate([drawn["efficiency"], drawn["threshold"], band])
     return float(np.nanmin(levels)) - _HEADROOM, float(np.nanmax(levels)) + _HEADROOM
 
