@@ -70,9 +70,15 @@ def analyze(
         condition = _follow_condition(segment, measured, runs_ms, memory.condition)
         columns = measured.columns | condition | _interval_and_notes(measured, condition)
     windows = pd.DataFrame(
-        {name: np.asarray(columns[name], dtype=kind) for name, kind in WINDOW_COLUMNS.items()}
+        {name: _typed(columns[name], kind) for name, kind in WINDOW_COLUMNS.items()}
     )
     return Analysis(windows, checkpoints.dump(memory))
+
+
+def _typed(values: Any, kind: str) -> Any:
+    array = np.asarray(values, dtype=kind)
+    # pandas 3 would give a bare array of text a type of its own, and turn its None into NaN.
+    return pd.Series(array, dtype=object) if kind == "object" else array
 
 
 def _follow_condition(

@@ -11,6 +11,7 @@ from pigwatch.store.expressions import BEFORE_ALL_MS
 from pigwatch.times import DAY_MS
 
 _LOCK_NOT_AVAILABLE = "55P03"
+_MONTH = np.timedelta64(1, "M")
 
 
 def provide(connection: Connection, times_ms: NDArray[np.int64]) -> None:
@@ -55,7 +56,7 @@ def _create(connection: Connection, month: np.datetime64) -> None:
     connection.execute(text("LOCK TABLE ONLY readings IN SHARE UPDATE EXCLUSIVE MODE"))
     name = _name(month)
     if name not in _existing(connection):
-        bounds = f"FROM ({_start_ms(month)}) TO ({_start_ms(month + 1)})"
+        bounds = f"FROM ({_start_ms(month)}) TO ({_start_ms(month + _MONTH)})"
         connection.execute(text(f"CREATE TABLE {name} (LIKE readings)"))
         connection.execute(
             text(f"ALTER TABLE readings ATTACH PARTITION {name} FOR VALUES {bounds}")
