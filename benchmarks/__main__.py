@@ -1,4 +1,4 @@
-"""Measure Pigwatch against its targets. Exits 1 if one is missed at full size."""
+"""Measure Pigwatch against its targets. Exits 1 if one is not run, or missed at full size."""
 
 import argparse
 import os
@@ -7,7 +7,9 @@ import sys
 import time
 from contextlib import ExitStack, redirect_stdout
 
-from benchmarks import analysis, importing, serving, storage
+import pytest
+
+from benchmarks import analysis, drawing, importing, serving, storage
 from benchmarks.bench import Bench
 from benchmarks.measuring import Figure
 
@@ -16,6 +18,7 @@ BENCHMARKS = {
     "import-postgresql": importing.postgresql,
     "analyze": analysis.against_pandapipes,
     "fleet": serving.fleet_service,
+    "drawing": drawing.long_history,
     "growth": analysis.growth,
     "disk": storage.disk_use,
 }
@@ -24,18 +27,24 @@ _VERDICTS = {True: "held", False: "missed", None: ""}
 
 def main() -> int:
     arguments = _parse_arguments()
-    figures = []
+    figures, not_run = [], []
     for name in arguments.names or BENCHMARKS:
         print(f"Running {name}...", file=sys.stderr)
         started = time.monotonic()
         with ExitStack() as cleanup, redirect_stdout(sys.stderr):
-            for figure in BENCHMARKS[name](Bench(arguments.scale, arguments.postgresql, cleanup)):
-                print(f"  {figure.work}: {_value(figure)}")
-                figures.append(figure)
+            bench = Bench(arguments.scale, arguments.postgresql, cleanup)
+            try:
+                for figure in BENCHMARKS[name](bench):
+                    print(f"  {figure.work}: {_value(figure)}")
+                    figures.append(figure)
+            except pytest.skip.Exception as absent:  # servers start as they do for the tests
+                not_run.append(f"{name} was not run: {absent}")
             print(f"  took {time.monotonic() - started:.0f} s")
 
     print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     _print_table(figures)
+    if not_run:
+        sys.exit("\n".join(not_run))
     if arguments.scale != 1:
         print(f"\nAt {arguments.scale:g} of the size for which the targets are set.")
         return 0

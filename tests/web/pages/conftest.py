@@ -1,29 +1,18 @@
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect
 
-from tests.support.processes import find_binary
+from tests.support.browsers import running_chromium
 
 _PATIENCE_MS = 60_000  # a bound on hangs, not a measure of speed
-_FLAGS = (
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = find_binary("chromium", "chromium-browser", "google-chrome")
-    playwright_api = pytest.importorskip("playwright.sync_api")
-    playwright_api.expect.set_options(timeout=_PATIENCE_MS)
-    with playwright_api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=_FLAGS)
+    expect.set_options(timeout=_PATIENCE_MS)
+    with running_chromium() as browser:
         yield browser
-        browser.close()
 
 
 @pytest.fixture
