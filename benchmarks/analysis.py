@@ -24,7 +24,7 @@ def against_pandapipes(bench: Bench) -> Iterator[Figure]:
     theirs, solves = time_pandapipes()
     fleet = Fleet(bench.folder(), SEGMENTS, bench.scaled(HOURS))
     for name, options, at_least in ("all cores", [], 500), ("one core", ["--workers", 1], None):
-        ours = _import_and_analyze(bench, fleet, *options)[1].seconds / fleet.windows
+        ours = _run_on_sqlite(bench, fleet, *options)[1].seconds / fleet.windows
         detail = (
             f"{fleet.windows:,} windows at {ours * 1e3:.3f} ms "
             f"against {theirs * 1e3:.0f} ms ({solves:.1f} solves)"
@@ -37,7 +37,7 @@ def growth(bench: Bench) -> Iterator[Figure]:
     _fill_compiler_cache(bench)
     hours = bench.scaled(importing.HOURS)
     fleets = [Fleet(bench.folder(), importing.SEGMENTS, each) for each in (hours, 10 * hours)]
-    runs = [_import_and_analyze(bench, fleet) for fleet in fleets]
+    runs = [_run_on_sqlite(bench, fleet) for fleet in fleets]
     for command, small, large in zip(("import", "analyze"), *runs, strict=True):
         work = f"{command}, ten times the data"
         detail = f"{small.seconds:.1f} s, then {large.seconds:.1f} s for {fleets[1].readings:,}"
@@ -55,14 +55,18 @@ def check_answered(store: Store, windows: int) -> None:
         raise RuntimeError(f"only {answered:,} of {windows:,} windows were answered")
 
 
-def _import_and_analyze(bench: Bench, fleet: Fleet, *options: object) -> tuple[Run, Run]:
-    with bench.database("SQLite") as url:
-        imported = pigwatch("import", fleet.write_csv(), config=fleet.config, url=url)
-        analysed = pigwatch("analyze", *options, config=fleet.config, url=url)
-        with Store.open(url) as store:
-            check_answered(store, fleet.windows)
+def import_and_analyze(fleet: Fleet, url: str, *options: object) -> tuple[Run, Run]:
+    imported = pigwatch("import", fleet.write_csv(), config=fleet.config, url=url)
+    analysed = pigwatch("analyze", *options, config=fleet.config, url=url)
+    with Store.open(url) as store:
+        check_answered(store, fleet.windows)
     return imported, analysed
 
 
+def _run_on_sqlite(bench: Bench, fleet: Fleet, *options: object) -> tuple[Run, Run]:
+    with bench.database("SQLite") as url:
+        return import_and_analyze(fleet, url, *options)
+
+
 def _fill_compiler_cache(bench: Bench) -> None:
-    _import_and_analyze(bench, Fleet(bench.folder(), segments=1, hours=240))
+    _run_on_sqlite(bench, Fleet(bench.folder(), segments=1, hours=240))

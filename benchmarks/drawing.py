@@ -6,9 +6,10 @@ from statistics import median
 
 from playwright.sync_api import Page
 
+from benchmarks.analysis import import_and_analyze
 from benchmarks.bench import Bench
 from benchmarks.fleet import Fleet
-from benchmarks.measuring import Figure, pigwatch
+from benchmarks.measuring import Figure
 from tests.support.browsers import running_chromium
 from tests.support.processes import serving
 
@@ -20,8 +21,7 @@ def long_history(bench: Bench) -> Iterator[Figure]:
     page = bench.cleanup.enter_context(running_chromium()).new_page()
     fleet = Fleet(bench.folder(), segments=1, hours=bench.scaled(HOURS))
     with bench.database("SQLite") as url:
-        pigwatch("import", fleet.write_csv(), config=fleet.config, url=url)
-        pigwatch("analyze", config=fleet.config, url=url)
+        import_and_analyze(fleet, url)
         with serving(fleet.config, db=url) as server:
             address = f"{server.url}/segment?name=simulated-0000&last="
             month, whole = (_time_drawing(page, address + last) for last in ("month", "all"))
